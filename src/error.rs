@@ -1,0 +1,80 @@
+//! The one error type: a kind that tells the host what to do, and a message that names the place.
+
+/// What went wrong, by what the host can do about it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A call out of order, or an argument that no data could make valid. Fix the program.
+    Misuse,
+    /// The matrix, a vector, the labels or a file holds something invalid.
+    BadData,
+    /// An unknown option key, a value it cannot take, or a method that does not fit the roles.
+    BadOption,
+    /// A singular block or a breakdown. A smaller time step may cure it.
+    Numerical,
+    /// An allocation was refused.
+    OutOfMemory,
+    /// A file could not be opened, read or written.
+    Io,
+}
+
+/// An error with its message.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    /// The row at fault inside the block that failed, until the caller who knows that block names it.
+    row: Option<usize>,
+}
+
+/// The result of every fallible call.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    /// What the host can do about it.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// What happened and where, in the caller's numbering.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), row: None }
+    }
+
+    pub(crate) fn misuse(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Misuse, message)
+    }
+
+    pub(crate) fn bad_data(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::BadData, message)
+    }
+
+    pub(crate) fn bad_option(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::BadOption, message)
+    }
+
+    pub(crate) fn numerical(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Numerical, message)
+    }
+
+    /// Prefixes the message with where it happened.
+    pub(crate) fn within(mut self, place: impl std::fmt::Display) -> Self {
+        self.message = format!("{place}: {}", self.message);
+        self
+    }
+
+    pub(crate) fn at_row(mut self, row: usize) -> Self {
+        self.row = Some(row);
+        self
+    }
+
+    /// Takes the row at fault, for the caller to name or renumber.
+    pub(crate) fn take_row(&mut self) -> Option<usize> {
+        self.row.take()
+    }
+}

@@ -1,0 +1,5 @@
+//! File formats.
+
+mod linear_system;
+
+pub use linear_system::{CsrMatrix, LinearSystem};

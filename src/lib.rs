@@ -1,0 +1,12 @@
+//! Physics-based preconditioners and Krylov solvers for the coupled linear systems of reservoir and
+//! geomechanics simulators.
+
+#![warn(missing_docs)]
+
+mod error;
+mod system;
+
+pub mod io;
+
+pub use error::{Error, ErrorKind, Result};
+pub use system::{BlockOrder, Csr, Indices, Role};

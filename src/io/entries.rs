@@ -27,6 +27,14 @@ pub(super) fn check_sizes(rows: usize, columns: usize, entries: usize, room: u64
     }
 }
 
+/// Refuses a number of rows that is out of all proportion to the entries.
+pub(super) fn check_rows(rows: usize, entries: usize) -> std::result::Result<(), String> {
+    if rows.saturating_sub(entries) > MAX_EMPTY_ROWS {
+        return Err(format!("the header claims {rows} rows, with only {entries} entries"));
+    }
+    Ok(())
+}
+
 #[derive(Default)]
 pub(super) struct Entries {
     rows: Vec<u32>,
@@ -46,9 +54,7 @@ impl Entries {
     /// Each row keeps its entries in the file's order, repeats and zeros included.
     pub fn into_matrix(self, size: usize, path: &Path) -> Result<CsrMatrix> {
         let Self { rows, mut columns, mut values } = self;
-        if size.saturating_sub(rows.len()) > MAX_EMPTY_ROWS {
-            return Err(bad_file(path, format!("the header claims {size} rows, with only {} entries", rows.len())));
-        }
+        check_rows(size, rows.len()).map_err(|why| bad_file(path, why))?;
         let mut offsets = filled(0, size + 1)?;
         for &row in &rows {
             offsets[row as usize + 1] += 1;

@@ -67,6 +67,10 @@ pub(super) struct Preamble {
 }
 
 impl Preamble {
+    pub fn has_banner(&self) -> bool {
+        self.banner.is_some()
+    }
+
     /// Reads up to and including the first data line.
     pub fn read(lines: &mut Lines) -> Result<Self> {
         let mut preamble = Self::default();
@@ -77,7 +81,7 @@ impl Preamble {
             if preamble.banner.is_none() && is(keyword, "MatrixMarket") {
                 preamble.banner = Some(Banner::parse(line)?);
             } else if is(keyword, "ISTL_STRUCT") && is(line.word(), "blocked") {
-                preamble.block_size = Some(line.index("a block size", 1, 1 << 16)?);
+                preamble.block_size = Some(line.index("a block size", 1, 1 << 16)? + 1);
             }
             Ok(())
         })?;
@@ -168,8 +172,8 @@ impl Reader {
                     return Err(line.error(format!("the header claims {count} entries, and the file holds more")));
                 }
                 if coordinate {
-                    row = line.index("a row", 1, self.rows)? - 1;
-                    column = line.index("a column", 1, self.columns)? - 1;
+                    row = line.index("a row", 1, self.rows)?;
+                    column = line.index("a column", 1, self.columns)?;
                 }
                 let value = line.real()?;
                 visit(row, column, value)?;

@@ -28,3 +28,12 @@ pub(crate) fn push<T>(vector: &mut Vec<T>, item: T) -> Result<()> {
     vector.push(item);
     Ok(())
 }
+
+/// The next `count` items of a file.
+pub(super) fn collect<T>(count: usize, mut next: impl FnMut() -> Result<T>) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    for _ in 0..count {
+        push(&mut items, next()?)?;
+    }
+    Ok(items)
+}

@@ -2,13 +2,18 @@
 //!
 //! Any file may be compressed with gzip. Errors name the file and, in text, the line.
 
+mod binary;
 mod entries;
+mod files;
 mod folder;
+mod hypre;
 mod linear_system;
 mod matrix_market;
-mod memory;
+pub(crate) mod memory;
+mod petsc;
 mod source;
 mod text;
 
+pub use files::{read_labels, read_vector, write_vector};
 pub use linear_system::{CsrMatrix, LinearSystem};
 pub(crate) use text::read_text;

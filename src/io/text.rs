@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::str::SplitAsciiWhitespace;
 
+use super::memory::push;
 use super::source::{Source, bad_file, read_error};
 use crate::error::{Error, Result};
 
@@ -132,6 +133,38 @@ impl Lines {
         Ok(None)
     }
 
+    /// The next line, which must be there.
+    pub fn expect(&mut self, what: impl Display) -> Result<Line<'_>> {
+        if self.next()?.is_none() {
+            return Err(self.error(format!("the file ends before {what}")));
+        }
+        Ok(self.current())
+    }
+
+    /// The rest of the file as exactly `count` items, any number to a line.
+    pub fn list<T>(&mut self, count: usize, what: &str, item: impl Fn(&mut Line) -> Result<T>) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        while let Some(mut line) = self.next()? {
+            while !line.is_done() {
+                let item = item(&mut line)?;
+                if items.len() == count {
+                    return Err(line.error(format!("expected {count} {what}, one for each row, and found more")));
+                }
+                push(&mut items, item)?;
+            }
+        }
+        if items.len() < count {
+            return Err(self.error(format!("expected {count} {what}, one for each row, and found {}", items.len())));
+        }
+        Ok(items)
+    }
+
+    /// Makes `next` give the line read last once more.
+    pub fn put_back(&mut self) {
+        self.number -= usize::from(self.start < self.end);
+        self.end = self.start;
+    }
+
     /// The line read last, from its start.
     pub fn current(&self) -> Line<'_> {
         Line { words: self.chunk[self.start..self.end].split_ascii_whitespace(), lines: self }
@@ -208,14 +241,14 @@ impl<'a> Line<'a> {
             .ok_or_else(|| self.unexpected(what, word))
     }
 
-    /// A row or column among the `count` that are numbered from `first`.
+    /// A row or column among the `count` that are numbered from `first`; the result counts from 0.
     #[inline]
     pub fn index(&mut self, what: &str, first: usize, count: usize) -> Result<usize> {
         let index = self.count(what)?;
         if index < first || index - first >= count {
             return Err(self.error(format!("expected {what} among the {count} counted from {first}, found {index}")));
         }
-        Ok(index)
+        Ok(index - first)
     }
 
     pub fn label(&mut self) -> Result<i32> {

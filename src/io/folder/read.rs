@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::*;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::matrix_market::Reader;
-use crate::io::memory::{push, with_capacity};
+use crate::io::memory::with_capacity;
 use crate::io::source::{bad_file, read_error};
 use crate::io::text::Lines;
 use crate::io::{LinearSystem, read_text};
@@ -65,20 +65,12 @@ fn open(path: &Path) -> Result<Reader> {
 
 fn read_labels(path: &Path, rows: usize, roles: usize) -> Result<Vec<i32>> {
     let mut lines = Lines::open(path)?;
-    let mut labels = Vec::new();
-    while let Some(mut line) = lines.next()? {
-        while !line.is_done() {
-            if labels.len() == rows {
-                return Err(line.error(format!("more labels than the matrix's {rows} rows")));
-            }
-            push(&mut labels, line.label()?)?;
-        }
-    }
     // A system of one field needs no labels.
-    if labels.len() < rows && !(labels.is_empty() && roles <= 1) {
-        return Err(lines.error(format!("the file ends after {} labels; the matrix has {rows} rows", labels.len())));
+    if lines.next()?.is_none() && roles <= 1 {
+        return Ok(Vec::new());
     }
-    Ok(labels)
+    lines.put_back();
+    lines.list(rows, "labels", |line| line.label())
 }
 
 fn read_coordinates(file: Reader, dimension: usize, rows: usize) -> Result<Vec<f64>> {

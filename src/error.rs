@@ -78,3 +78,9 @@ impl Error {
         self.row.take()
     }
 }
+
+impl From<std::collections::TryReserveError> for Error {
+    fn from(_: std::collections::TryReserveError) -> Self {
+        Self::new(ErrorKind::OutOfMemory, "out of memory")
+    }
+}

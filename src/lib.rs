@@ -4,6 +4,7 @@
 #![warn(missing_docs)]
 
 mod error;
+mod sparse;
 mod system;
 
 pub mod io;

@@ -1,0 +1,218 @@
+//! Incomplete block LU on a given pattern, row by row, on the threads of a schedule.
+//!
+//! For each earlier neighbour k of row i: `L_ik = W_ik D_k⁻¹`, then `W_ij -= L_ik U_kj` wherever (i, j) is kept.
+
+use std::ops::Range;
+
+use super::lanes::{Kernel, Lanes, Real};
+use super::team::Shared;
+use super::triangles::Triangles;
+use super::{PADDING, padded_height};
+use crate::error::Result;
+use crate::sparse::accumulator::ABSENT;
+use crate::sparse::{Buffer, Context, Matrix, Pattern, dense};
+
+/// How to fill the triangles from a matrix.
+#[derive(Clone, Copy)]
+pub struct Elimination {
+    /// False only splits the matrix, for Gauss-Seidel.
+    pub eliminate: bool,
+    /// The diagonal is multiplied by `1 + shift` first.
+    pub shift: f64,
+    /// A pivot that changes its sign or all but vanishes counts as a breakdown.
+    pub definite: bool,
+}
+
+/// A pivot this much smaller than the diagonal that it came from holds mostly rounding errors.
+const SMALLEST_PIVOT: f64 = 1e-11;
+
+impl<T: Real> Triangles<T> {
+    /// Returns the first block row whose pivot broke down, if any; the triangles are then unusable.
+    pub fn compute(&mut self, ctx: &Context, matrix: &Matrix, how: Elimination) -> Result<Option<usize>> {
+        let (n, size) = (matrix.rows(), self.lower.shape().height);
+        assert!(matrix.shape() == self.lower.shape() && n == self.lower.rows() && n == matrix.pattern().column_count());
+        let longest = self.lower.pattern().longest_row() + 1 + self.upper.pattern().longest_row();
+        let phases = self.split.schedule().phases();
+        let mut workers = Vec::new();
+        for _ in 0..phases.iter().map(Vec::len).max().unwrap_or(0) {
+            let row = Buffer::zeros(ctx, longest * size * padded_height(size) + PADDING)?;
+            workers.push(Worker { slot_of: Buffer::filled(ctx, n, ABSENT)?, row, broken: None });
+        }
+        let (lower_pattern, upper_pattern) = (self.lower.shared_pattern(), self.upper.shared_pattern());
+        let factors = Factors {
+            matrix,
+            how,
+            order: self.split.schedule().order(),
+            position: self.split.schedule().position(),
+            lower_pattern: &lower_pattern,
+            upper_pattern: &upper_pattern,
+            lower: Shared(self.lower.values_mut(ctx).as_mut_ptr()),
+            upper: Shared(self.upper.values_mut(ctx).as_mut_ptr()),
+            inverse: Shared(self.inverse_diagonal.as_mut_ptr()),
+        };
+        for tasks in phases {
+            ctx.for_each(&mut workers[..tasks.len()], |task, worker| {
+                let (factors, positions) = (&factors, tasks[task].clone());
+                macro_rules! by_size {
+                    ($($b:literal)*) => {
+                        // SAFETY: a task writes its own rows, and reads those and the rows of finished phases.
+                        match size {
+                            $($b => unsafe { ctx.isa().run::<$b, _>(Task::<T, $b> { factors, worker, positions }) },)*
+                            _ => unsafe { ctx.isa().run::<1, _>(Task::<T, 0> { factors, worker, positions }) },
+                        }
+                    };
+                }
+                by_size!(1 2 3 4 5 6 8);
+            });
+            if let Some(row) = workers.iter().find_map(|worker| worker.broken) {
+                return Ok(Some(row));
+            }
+        }
+        Ok(None)
+    }
+}
+
+struct Worker {
+    slot_of: Buffer<u32>,
+    /// The row being eliminated: lower blocks, the diagonal, upper blocks.
+    row: Buffer<f64>,
+    broken: Option<usize>,
+}
+
+struct Factors<'a, T> {
+    matrix: &'a Matrix,
+    how: Elimination,
+    order: &'a [u32],
+    position: &'a [u32],
+    lower_pattern: &'a Pattern,
+    upper_pattern: &'a Pattern,
+    lower: Shared<T>,
+    upper: Shared<T>,
+    inverse: Shared<f64>,
+}
+
+/// `B` is the block size, or 0 for any other size on single lanes.
+struct Task<'a, T, const B: usize> {
+    factors: &'a Factors<'a, T>,
+    worker: &'a mut Worker,
+    positions: Range<usize>,
+}
+
+/// `target += left right`, where `left` and `target` have columns `stride` apart.
+#[inline(always)]
+unsafe fn add_block_product<V: Lanes, R: Real>(
+    (size, stride): (usize, usize),
+    target: *mut f64,
+    left: *const f64,
+    right: *const R,
+) {
+    // SAFETY: the caller passes whole blocks.
+    unsafe {
+        for first in (0..size).step_by(V::COUNT) {
+            for c in 0..size {
+                let mut sum = V::load(target.add(c * stride + first));
+                for d in 0..size {
+                    let factor = V::splat((*right.add(c * size + d)).into());
+                    sum = sum.add_product(V::load(left.add(d * stride + first)), factor);
+                }
+                sum.store(target.add(c * stride + first));
+            }
+        }
+    }
+}
+
+impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
+    type Output = ();
+
+    #[inline(always)]
+    unsafe fn run<V: Lanes>(self) {
+        let Self { factors, worker, positions } = self;
+        let size = if B == 0 { factors.matrix.shape().height } else { B };
+        let (stride, area) = (padded_height(size), size * size);
+        let (layout, padded) = ((size, stride), size * stride);
+        let last = factors.order.len().saturating_sub(1);
+        let mut scratch = vec![0.0; padded + PADDING + area + size];
+        let (multiplier, rest) = scratch.split_at_mut(padded + PADDING);
+        let (pivot, original) = rest.split_at_mut(area);
+        let (multiplier, pivot, original) = (&mut multiplier[..padded], &mut pivot[..area], &mut original[..size]);
+        let slot_of = &mut *worker.slot_of;
+        for at in positions {
+            let row = factors.order[at] as usize;
+            let (earlier, later) = (factors.lower_pattern.row(at), factors.upper_pattern.row(last - at));
+            let diagonal = earlier.len();
+            (0..).zip(earlier).for_each(|(slot, &column)| slot_of[column as usize] = slot);
+            slot_of[row] = diagonal as u32;
+            (diagonal as u32 + 1..).zip(later).for_each(|(slot, &column)| slot_of[column as usize] = slot);
+            let work = worker.row[..(diagonal + 1 + later.len()) * padded].as_mut_ptr();
+            // SAFETY: slots lie inside the work row, factor rows inside their padded arrays; see `compute` on races.
+            unsafe {
+                work.write_bytes(0, (diagonal + 1 + later.len()) * padded);
+                let source = factors.matrix.padded_values().as_ptr();
+                for (entry, &column) in factors.matrix.pattern().range(row).zip(factors.matrix.pattern().row(row)) {
+                    let slot = slot_of[column as usize];
+                    if slot != ABSENT {
+                        for c in 0..size {
+                            for first in (0..size).step_by(V::COUNT) {
+                                V::load(source.add(entry * area + c * size + first))
+                                    .store(work.add(slot as usize * padded + c * stride + first));
+                            }
+                        }
+                    }
+                }
+                for (c, original) in original.iter_mut().enumerate() {
+                    let entry = work.add(diagonal * padded + c * stride + c);
+                    *original = *entry;
+                    *entry *= 1.0 + factors.how.shift;
+                }
+
+                let lower = factors.lower.get().add(factors.lower_pattern.range(at).start * area);
+                for (slot, &k) in earlier.iter().enumerate() {
+                    let block = work.add(slot * padded);
+                    if !factors.how.eliminate {
+                        store_block(layout, block, lower.add(slot * area));
+                        continue;
+                    }
+                    multiplier.fill(0.0);
+                    let inverse = factors.inverse.get().add(k as usize * area);
+                    add_block_product::<V, f64>(layout, multiplier.as_mut_ptr(), block, inverse);
+                    store_block(layout, multiplier.as_ptr(), lower.add(slot * area));
+                    multiplier.iter_mut().for_each(|value| *value = -*value);
+                    let stored = last - factors.position[k as usize] as usize;
+                    for (entry, &j) in factors.upper_pattern.range(stored).zip(factors.upper_pattern.row(stored)) {
+                        let slot = *slot_of.get_unchecked(j as usize);
+                        if slot != ABSENT {
+                            let (target, upper) = (work.add(slot as usize * padded), factors.upper.get().add(entry * area));
+                            add_block_product::<V, T>(layout, target, multiplier.as_ptr(), upper);
+                        }
+                    }
+                }
+
+                let upper = factors.upper.get().add(factors.upper_pattern.range(last - at).start * area);
+                for slot in 0..later.len() {
+                    store_block(layout, work.add((diagonal + 1 + slot) * padded), upper.add(slot * area));
+                }
+                store_block(layout, work.add(diagonal * padded), pivot.as_mut_ptr());
+                let inverted = dense::invert(size, pivot);
+                let sound = |c: usize| (0.0..1.0 / SMALLEST_PIVOT).contains(&(pivot[c * size + c] * original[c]));
+                if !inverted || factors.how.definite && !(0..size).all(sound) {
+                    worker.broken = Some(row);
+                    return;
+                }
+                factors.inverse.get().add(row * area).copy_from_nonoverlapping(pivot.as_ptr(), area);
+            }
+            earlier.iter().chain(later).for_each(|&column| slot_of[column as usize] = ABSENT);
+            slot_of[row] = ABSENT;
+        }
+    }
+}
+
+/// Copies a block from its padded form to its stored form.
+#[inline(always)]
+unsafe fn store_block<T: Real>((size, stride): (usize, usize), from: *const f64, to: *mut T) {
+    for c in 0..size {
+        for r in 0..size {
+            // SAFETY: the caller passes whole blocks.
+            unsafe { *to.add(c * size + r) = T::from_f64(*from.add(c * stride + r)) };
+        }
+    }
+}

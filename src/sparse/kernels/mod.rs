@@ -1,0 +1,24 @@
+//! The hot loops, the threads that run them, and the calls to the operating system.
+//!
+//! Each module offers a safe interface. Every fast kernel is tested against a plain loop on each
+//! instruction set that the machine has.
+
+mod basis;
+mod elimination;
+mod lanes;
+mod platform;
+mod row_product;
+mod rows;
+mod team;
+mod triangles;
+
+pub use basis::Basis;
+pub use elimination::Elimination;
+pub use lanes::{Isa, Real};
+pub use platform::{FloatGuard, prefer_huge_pages};
+pub use row_product::{LeftRow, padded_height};
+pub use team::{MAX_THREADS, Team};
+pub use triangles::{Split, Triangles};
+
+/// Values that follow the last block of a matrix, so that a full-width load of any column stays in bounds.
+pub const PADDING: usize = 8;

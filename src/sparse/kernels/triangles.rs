@@ -1,0 +1,164 @@
+//! A matrix held as a strict lower triangle, inverted diagonal blocks and a strict upper triangle, with the
+//! threaded sweeps through them. It serves incomplete factorizations and Gauss-Seidel alike.
+
+use std::ptr;
+use std::sync::Arc;
+
+use super::PADDING;
+use super::lanes::Real;
+use super::rows::Rows;
+use crate::error::Result;
+use crate::sparse::{Buffer, Context, Matrix, Pattern, Schedule, Shape};
+
+/// A pattern cut into triangles by a schedule.
+///
+/// Rows are stored in the order in which a sweep visits them, so that both sweeps stream forward through memory:
+/// `lower` by rising position, `upper` by falling position. Within a row the most recently computed unknown comes
+/// last. No entry joins two tasks of one phase, which is what makes the sweeps free of races.
+pub struct Split {
+    schedule: Schedule,
+    reversed: Buffer<u32>,
+    lower: Arc<Pattern>,
+    upper: Arc<Pattern>,
+}
+
+impl Split {
+    /// Entries of `pattern` that would join concurrent tasks are left out. There are none if the schedule was
+    /// made for this pattern; fill can bring some.
+    pub fn new(ctx: &Context, pattern: &Pattern, schedule: Schedule) -> Result<Self> {
+        let n = pattern.rows();
+        assert!(schedule.order().len() == n && pattern.column_count() == n);
+        let (order, position) = (schedule.order(), schedule.position());
+        let triangle = |upper: bool| {
+            // Positions as a sweep through this triangle meets them.
+            let along = |at: usize| if upper { n - 1 - at } else { at };
+            Pattern::from_lists(ctx, n, n, pattern.entries() / 2, |stored, list| {
+                let at = along(stored);
+                let concurrent = schedule.concurrency(at);
+                for &column in pattern.row(order[at] as usize) {
+                    let other = position[column as usize] as usize;
+                    if along(other) < stored && !concurrent(other) {
+                        list.push(along(other) as u32);
+                    }
+                }
+                list.sort_unstable();
+                list.iter_mut().for_each(|entry| *entry = order[along(*entry as usize)]);
+            })
+        };
+        let (lower, upper) = (triangle(false)?, triangle(true)?);
+        let reversed = Buffer::collect(ctx, order.iter().rev().copied())?;
+        Ok(Self { schedule, reversed, lower, upper })
+    }
+
+    pub fn schedule(&self) -> &Schedule {
+        &self.schedule
+    }
+
+    /// Blocks in both triangles and on the diagonal.
+    pub fn entries(&self) -> usize {
+        self.lower.entries() + self.upper.entries() + self.reversed.len()
+    }
+}
+
+pub struct Triangles<T: Real> {
+    pub(super) split: Arc<Split>,
+    pub(super) lower: Matrix<T>,
+    pub(super) upper: Matrix<T>,
+    pub(super) inverse_diagonal: Buffer<f64>,
+}
+
+impl<T: Real> Triangles<T> {
+    pub fn zeros(ctx: &Context, split: &Arc<Split>, block: usize) -> Result<Self> {
+        Ok(Self {
+            split: Arc::clone(split),
+            lower: Matrix::zeros(ctx, &split.lower, Shape::square(block))?,
+            upper: Matrix::zeros(ctx, &split.upper, Shape::square(block))?,
+            inverse_diagonal: Buffer::zeros(ctx, split.reversed.len() * block * block + PADDING)?,
+        })
+    }
+
+    /// Fills scalar triangles with `L D Lᵀ`, given `D` and the unit triangle's entries by (row, earlier row).
+    pub fn fill_symmetric(&mut self, ctx: &Context, pivots: &[f64], entry: impl Fn(usize, usize) -> f64 + Sync) {
+        let (order, reversed) = (self.split.schedule.order(), &self.split.reversed);
+        self.lower.fill_rows(ctx, |stored, columns, values| {
+            for (value, &column) in values.iter_mut().zip(columns) {
+                *value = T::from_f64(entry(order[stored] as usize, column as usize));
+            }
+        });
+        self.upper.fill_rows(ctx, |stored, columns, values| {
+            let row = reversed[stored] as usize;
+            for (value, &column) in values.iter_mut().zip(columns) {
+                *value = T::from_f64(pivots[row] * entry(column as usize, row));
+            }
+        });
+        self.inverse_diagonal.iter_mut().zip(pivots).for_each(|(inverse, pivot)| *inverse = 1.0 / pivot);
+    }
+
+    /// `x = (D + U)⁻¹ (I + L)⁻¹ b`
+    pub fn solve_factors(&self, ctx: &Context, b: &[f64], x: &mut [f64]) {
+        let (b, x) = (self.input(b), self.output(x));
+        self.sweep(ctx, false, Rows::new(&self.lower, x, -1.0, b, x));
+        self.sweep(ctx, true, self.dividing(Rows::new(&self.upper, x, -1.0, x, x)));
+    }
+
+    /// `x += (D + U)⁻¹ (I + L)⁻¹ r`, overwriting `r`.
+    pub fn correct_with_factors(&self, ctx: &Context, r: &mut [f64], x: &mut [f64]) {
+        let (r, total) = (self.output(r), self.output(x));
+        self.sweep(ctx, false, Rows::new(&self.lower, r, -1.0, r, r));
+        self.sweep(ctx, true, Rows { total, ..self.dividing(Rows::new(&self.upper, r, -1.0, r, r)) });
+    }
+
+    /// `x = (D + L)⁻¹ b` and `r = -U x`: a forward Gauss-Seidel sweep from zero with its residual, in one pass
+    /// over the matrix.
+    pub fn relax_forward(&self, ctx: &Context, b: &[f64], x: &mut [f64], r: &mut [f64]) {
+        let (b, x, r) = (self.input(b), self.output(x), self.output(r));
+        self.sweep(ctx, false, self.dividing(Rows::new(&self.lower, x, -1.0, b, x)));
+        self.product(ctx, true, Rows::new(&self.upper, x, -1.0, ptr::null(), r));
+    }
+
+    /// `x = (D + U)⁻¹ (b - L x)`: a backward Gauss-Seidel sweep.
+    pub fn relax_backward(&self, ctx: &Context, b: &[f64], x: &mut [f64], work: &mut [f64]) {
+        let (b, x, work) = (self.input(b), self.output(x), self.output(work));
+        self.product(ctx, false, Rows::new(&self.lower, x, -1.0, b, work));
+        self.sweep(ctx, true, self.dividing(Rows::new(&self.upper, x, -1.0, work, x)));
+    }
+
+    fn input(&self, vector: &[f64]) -> *const f64 {
+        assert_eq!(vector.len(), self.lower.scalar_rows());
+        vector.as_ptr()
+    }
+
+    fn output(&self, vector: &mut [f64]) -> *mut f64 {
+        assert_eq!(vector.len(), self.lower.scalar_rows());
+        vector.as_mut_ptr()
+    }
+
+    fn dividing<'a>(&self, rows: Rows<'a, T>) -> Rows<'a, T> {
+        Rows { diagonal: self.inverse_diagonal.as_ptr(), ..rows }
+    }
+
+    fn ordered<'a>(&self, upper: bool, rows: Rows<'a, T>) -> Rows<'a, T> {
+        Rows { order: if upper { &self.split.reversed } else { self.split.schedule.order() }.as_ptr(), ..rows }
+    }
+
+    fn sweep(&self, ctx: &Context, upper: bool, rows: Rows<'_, T>) {
+        let (rows, n) = (self.ordered(upper, rows), self.split.reversed.len());
+        let phases = self.split.schedule.phases();
+        for step in 0..phases.len() {
+            let tasks = &phases[if upper { phases.len() - 1 - step } else { step }];
+            ctx.run(tasks.len(), &|task| {
+                let task = &tasks[task];
+                let stored = if upper { n - task.end..n - task.start } else { task.clone() };
+                // SAFETY: sizes were checked, and a row reads only its own task and phases that have finished.
+                unsafe { rows.compute(ctx.isa(), stored) }
+            });
+        }
+    }
+
+    fn product(&self, ctx: &Context, upper: bool, rows: Rows<'_, T>) {
+        let rows = self.ordered(upper, rows);
+        let shares = ctx.shares(rows.matrix.values().len());
+        // SAFETY: sizes were checked, both callers write a vector other than `x`, and shares write disjoint rows.
+        ctx.run(shares, &|share| unsafe { rows.compute(ctx.isa(), rows.matrix.pattern().share(share, shares)) });
+    }
+}

@@ -1,0 +1,31 @@
+//! Block-sparse matrices and vectors, and the threaded SIMD kernels under them.
+//!
+//! Everything above this layer is safe Rust; the `unsafe` code that speed needs lives in [`kernels`].
+
+mod accumulator;
+mod buffer;
+mod context;
+pub mod dense;
+#[allow(unsafe_code)]
+mod kernels;
+mod matrix;
+mod pattern;
+mod product;
+mod schedule;
+mod stored;
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
+pub mod vector;
+
+pub use accumulator::{ABSENT, Outline, RowAccumulator};
+pub use buffer::Buffer;
+pub use context::Context;
+pub use kernels::{Basis, Elimination, FloatGuard, Isa, Real, Split, Triangles};
+pub use matrix::{MAX_BLOCK, Matrix, Shape, Update};
+pub use pattern::{Pattern, PatternPiece, take_front};
+pub use product::Product;
+pub use schedule::Schedule;
+pub(crate) use stored::with_stored;
+pub use stored::{Precision, Stored, StoredMatrix};

@@ -1,0 +1,194 @@
+//! Where the blocks of a sparse matrix are. Patterns are immutable and shared, so that new values cost no analysis.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Buffer, Context};
+use crate::error::Result;
+
+/// The kernels rely on what `new` checks: offsets rise to the number of entries, and columns are in range.
+/// Columns within a row are distinct, and sorted except in the triangles of a `Split`.
+pub struct Pattern {
+    offsets: Buffer<usize>,
+    columns: Buffer<u32>,
+    column_count: usize,
+    longest_row: usize,
+}
+
+/// The rows that one thread has built.
+pub struct PatternPiece {
+    pub ends: Buffer<usize>,
+    pub columns: Buffer<u32>,
+}
+
+impl PatternPiece {
+    pub fn new(ctx: &Context, rows: usize, expected_entries: usize) -> Result<Self> {
+        Ok(Self { ends: Buffer::with_capacity(ctx, rows)?, columns: Buffer::with_capacity(ctx, expected_entries)? })
+    }
+
+    #[inline]
+    pub fn push_row(&mut self, columns: &[u32]) -> Result<()> {
+        self.columns.extend(columns)?;
+        self.ends.push(self.columns.len())
+    }
+}
+
+impl Pattern {
+    pub fn new(offsets: Buffer<usize>, columns: Buffer<u32>, column_count: usize) -> Arc<Self> {
+        assert!(offsets.first() == Some(&0) && offsets.last() == Some(&columns.len()) && offsets.is_sorted());
+        assert!(columns.is_empty() || (columns.iter().fold(0, |most, &column| column.max(most)) as usize) < column_count);
+        let longest_row = offsets.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0);
+        Arc::new(Self { offsets, columns, column_count, longest_row })
+    }
+
+    pub fn diagonal(ctx: &Context, rows: usize) -> Result<Arc<Self>> {
+        Ok(Self::new(Buffer::collect(ctx, 0..=rows)?, Buffer::collect(ctx, 0..rows as u32)?, rows))
+    }
+
+    /// Builds the rows in parallel; `list(row, columns)` appends to an empty list.
+    pub fn from_lists(
+        ctx: &Context,
+        rows: usize,
+        column_count: usize,
+        expected_entries: usize,
+        list: impl Fn(usize, &mut Vec<u32>) + Sync,
+    ) -> Result<Arc<Self>> {
+        let pieces = ctx.map(ctx.ranges(rows, expected_entries + rows), |range| {
+            let expected = (expected_entries as f64 * 1.1 * range.len() as f64 / rows.max(1) as f64) as usize;
+            let (mut piece, mut columns) = (PatternPiece::new(ctx, range.len(), expected)?, Vec::new());
+            for row in range {
+                columns.clear();
+                list(row, &mut columns);
+                piece.push_row(&columns)?;
+            }
+            Ok(piece)
+        })?;
+        Self::join(ctx, &pieces, column_count)
+    }
+
+    pub fn join(ctx: &Context, pieces: &[PatternPiece], column_count: usize) -> Result<Arc<Self>> {
+        let mut offsets = Buffer::with_capacity(ctx, 1 + pieces.iter().map(|piece| piece.ends.len()).sum::<usize>())?;
+        offsets.push(0)?;
+        let mut start = 0;
+        for piece in pieces {
+            piece.ends.iter().try_for_each(|end| offsets.push(start + end))?;
+            start += piece.columns.len();
+        }
+        let columns = concatenate(ctx, pieces.iter().map(|piece| &piece.columns[..]).collect(), 0)?;
+        Ok(Self::new(offsets, columns, column_count))
+    }
+
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    #[inline]
+    pub fn column_count(&self) -> usize {
+        self.column_count
+    }
+
+    #[inline]
+    pub fn entries(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub fn longest_row(&self) -> usize {
+        self.longest_row
+    }
+
+    #[inline]
+    pub fn offsets(&self) -> &[usize] {
+        &self.offsets
+    }
+
+    #[inline]
+    pub fn all_columns(&self) -> &[u32] {
+        &self.columns
+    }
+
+    #[inline]
+    pub fn range(&self, row: usize) -> Range<usize> {
+        self.offsets[row]..self.offsets[row + 1]
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> &[u32] {
+        &self.columns[self.range(row)]
+    }
+
+    /// The index of entry (row, column) among all entries.
+    #[inline]
+    pub fn find(&self, row: usize, column: usize) -> Option<usize> {
+        self.row(row).binary_search(&(column as u32)).ok().map(|at| self.offsets[row] + at)
+    }
+
+    /// The rows of one of `shares` shares of about equal work.
+    pub fn share(&self, share: usize, shares: usize) -> Range<usize> {
+        let start = |share: usize| {
+            let wanted = (self.entries() + self.rows()) * share / shares;
+            let (mut low, mut high) = (0, self.rows());
+            while low < high {
+                let middle = (low + high) / 2;
+                if self.offsets[middle] + middle < wanted { low = middle + 1 } else { high = middle }
+            }
+            low
+        };
+        start(share)..start(share + 1)
+    }
+
+    pub fn same_as(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+            || self.column_count == other.column_count && *self.offsets == *other.offsets && *self.columns == *other.columns
+    }
+
+    /// The transposed pattern, and for each of its entries the index of the entry that it mirrors.
+    pub fn transposed(&self, ctx: &Context) -> Result<(Arc<Self>, Buffer<usize>)> {
+        let mut offsets = Buffer::<usize>::zeros(ctx, self.column_count + 2)?;
+        self.columns.iter().for_each(|&column| offsets[column as usize + 2] += 1);
+        (2..offsets.len()).for_each(|column| offsets[column] += offsets[column - 1]);
+        let mut columns = Buffer::zeros(ctx, self.entries())?;
+        let mut sources = Buffer::zeros(ctx, self.entries())?;
+        for row in 0..self.rows() {
+            for (entry, &column) in self.range(row).zip(self.row(row)) {
+                let next = &mut offsets[column as usize + 1];
+                (columns[*next], sources[*next]) = (row as u32, entry);
+                *next += 1;
+            }
+        }
+        offsets.resize(self.column_count + 1)?;
+        Ok((Self::new(offsets, columns, self.rows()), sources))
+    }
+
+    /// The union of a square pattern and its transpose.
+    pub fn symmetrized(&self, ctx: &Context) -> Result<Arc<Self>> {
+        let (transposed, _) = self.transposed(ctx)?;
+        if transposed.same_as(self) {
+            return Ok(transposed);
+        }
+        Self::from_lists(ctx, self.rows(), self.column_count, self.entries(), |row, list| {
+            list.extend(self.row(row).iter().chain(transposed.row(row)));
+            list.sort_unstable();
+            list.dedup();
+        })
+    }
+}
+
+/// The slices one after another, then `padding` zeros.
+pub(super) fn concatenate<T>(ctx: &Context, slices: Vec<&[T]>, padding: usize) -> Result<Buffer<T>>
+where
+    T: bytemuck::Pod + Send + Sync,
+{
+    let mut whole = Buffer::zeros(ctx, slices.iter().map(|slice| slice.len()).sum::<usize>() + padding)?;
+    let mut rest = &mut whole[..];
+    let mut copies: Vec<_> = slices.into_iter().map(|from| (from, take_front(&mut rest, from.len()))).collect();
+    ctx.for_each(&mut copies, |_, (from, to)| to.copy_from_slice(from));
+    Ok(whole)
+}
+
+/// Cuts `length` items off the front of `rest`.
+pub fn take_front<'a, T>(rest: &mut &'a mut [T], length: usize) -> &'a mut [T] {
+    let (front, back) = std::mem::take(rest).split_at_mut(length);
+    *rest = back;
+    front
+}

@@ -4,6 +4,8 @@
 #![warn(missing_docs)]
 
 mod error;
+mod inner;
+mod krylov;
 mod sparse;
 mod system;
 

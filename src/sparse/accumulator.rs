@@ -98,7 +98,8 @@ impl RowAccumulator {
     #[inline]
     pub fn drain_product<R: Real>(&mut self, factor: f64, left: &mut Self, right: &Matrix<R>) -> Result<()> {
         let Slots { columns, sums, used, shape, .. } = &left.slots;
-        let row = LeftRow { columns: &columns[..*used], values: sums, shape: *shape, stride: padded_height(shape.height) };
+        let row =
+            LeftRow { columns: &columns[..*used], values: sums, shape: *shape, stride: padded_height(shape.height) };
         self.add_left_row(factor, row, right)?;
         left.clear();
         Ok(())

@@ -139,7 +139,13 @@ impl Context {
     }
 
     /// Calls `work(index, group)` on each group of `size` items, for a loop that reads `cost` values in all.
-    pub fn for_groups<T: Send>(&self, items: &mut [T], size: usize, cost: usize, work: impl Fn(usize, &mut [T]) + Sync) {
+    pub fn for_groups<T: Send>(
+        &self,
+        items: &mut [T],
+        size: usize,
+        cost: usize,
+        work: impl Fn(usize, &mut [T]) + Sync,
+    ) {
         let groups = (items.len() / size).div_ceil(self.shares(cost));
         self.team.for_pieces(items, groups * size, |share, piece| {
             (share * groups..).zip(piece.chunks_exact_mut(size)).for_each(|(index, group)| work(index, group));

@@ -123,6 +123,14 @@ fn equilibrate(n: usize, matrix: &mut [f64]) -> (Vec<f64>, Vec<f64>) {
     (rows, columns)
 }
 
+/// `y = A x`
+pub fn multiply(matrix: &[f64], x: &[f64], y: &mut [f64]) {
+    y.fill(0.0);
+    for (column, x) in matrix.chunks_exact(y.len().max(1)).zip(x) {
+        y.iter_mut().zip(column).for_each(|(y, value)| *y += value * x);
+    }
+}
+
 /// Overwrites `b` by `A⁻¹ b` through elimination without pivoting, which destroys `matrix`. That suits blocks of
 /// a definite matrix. Returns false at a zero pivot.
 #[inline(always)]
@@ -183,7 +191,8 @@ mod tests {
         for n in 1..10 {
             let unit = |k: usize| 10f64.powf(12.0 * noise(100 * n + k));
             let entry = |r: usize, c: usize| if r == c && n > 1 { 0.0 } else { noise(r * n + c) };
-            let matrix: Vec<_> = (0..n * n).map(|at| unit(at % n) * entry(at % n, at / n) * unit(50 + at / n)).collect();
+            let matrix: Vec<_> =
+                (0..n * n).map(|at| unit(at % n) * entry(at % n, at / n) * unit(50 + at / n)).collect();
             let x: Vec<_> = (0..n).map(|c| 1.0 / unit(50 + c)).collect();
             let mut inverse = matrix.clone();
             assert!(invert(n, &mut inverse), "size {n}");

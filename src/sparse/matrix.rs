@@ -157,8 +157,9 @@ impl<T: Real> Matrix<T> {
     pub fn scalar_entries(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
         let Shape { height, width } = self.shape;
         let (node, r) = (row / height, row % height);
-        self.blocks(node)
-            .flat_map(move |(column, block)| (0..width).map(move |c| (column * width + c, block[c * height + r].into())))
+        self.blocks(node).flat_map(move |(column, block)| {
+            (0..width).map(move |c| (column * width + c, block[c * height + r].into()))
+        })
     }
 
     #[inline]
@@ -343,7 +344,11 @@ impl Matrix {
         let mut scaled = Self::zeros(ctx, &self.pattern, self.shape)?;
         scaled.fill_rows(ctx, |row, _, values| {
             let weights = weights[row * height..][..height].iter().cycle();
-            values.iter_mut().zip(self.row_values(row)).zip(weights).for_each(|((to, from), weight)| *to = weight * from);
+            values
+                .iter_mut()
+                .zip(self.row_values(row))
+                .zip(weights)
+                .for_each(|((to, from), weight)| *to = weight * from);
         });
         Ok(scaled)
     }

@@ -36,7 +36,9 @@ impl PatternPiece {
 impl Pattern {
     pub fn new(offsets: Buffer<usize>, columns: Buffer<u32>, column_count: usize) -> Arc<Self> {
         assert!(offsets.first() == Some(&0) && offsets.last() == Some(&columns.len()) && offsets.is_sorted());
-        assert!(columns.is_empty() || (columns.iter().fold(0, |most, &column| column.max(most)) as usize) < column_count);
+        assert!(
+            columns.is_empty() || (columns.iter().fold(0, |most, &column| column.max(most)) as usize) < column_count
+        );
         let longest_row = offsets.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0);
         Arc::new(Self { offsets, columns, column_count, longest_row })
     }
@@ -139,30 +141,41 @@ impl Pattern {
 
     pub fn same_as(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
-            || self.column_count == other.column_count && *self.offsets == *other.offsets && *self.columns == *other.columns
+            || self.column_count == other.column_count
+                && *self.offsets == *other.offsets
+                && *self.columns == *other.columns
     }
 
     /// The transposed pattern, and for each of its entries the index of the entry that it mirrors.
     pub fn transposed(&self, ctx: &Context) -> Result<(Arc<Self>, Buffer<usize>)> {
+        let mut sources = Buffer::zeros(ctx, self.entries())?;
+        Ok((self.transpose_noting(ctx, |to, from| sources[to] = from)?, sources))
+    }
+
+    pub fn transposed_pattern(&self, ctx: &Context) -> Result<Arc<Self>> {
+        self.transpose_noting(ctx, |_, _| ())
+    }
+
+    fn transpose_noting(&self, ctx: &Context, mut note: impl FnMut(usize, usize)) -> Result<Arc<Self>> {
         let mut offsets = Buffer::<usize>::zeros(ctx, self.column_count + 2)?;
         self.columns.iter().for_each(|&column| offsets[column as usize + 2] += 1);
         (2..offsets.len()).for_each(|column| offsets[column] += offsets[column - 1]);
         let mut columns = Buffer::zeros(ctx, self.entries())?;
-        let mut sources = Buffer::zeros(ctx, self.entries())?;
         for row in 0..self.rows() {
             for (entry, &column) in self.range(row).zip(self.row(row)) {
                 let next = &mut offsets[column as usize + 1];
-                (columns[*next], sources[*next]) = (row as u32, entry);
+                columns[*next] = row as u32;
+                note(*next, entry);
                 *next += 1;
             }
         }
         offsets.resize(self.column_count + 1)?;
-        Ok((Self::new(offsets, columns, self.rows()), sources))
+        Ok(Self::new(offsets, columns, self.rows()))
     }
 
     /// The union of a square pattern and its transpose.
     pub fn symmetrized(&self, ctx: &Context) -> Result<Arc<Self>> {
-        let (transposed, _) = self.transposed(ctx)?;
+        let transposed = self.transposed_pattern(ctx)?;
         if transposed.same_as(self) {
             return Ok(transposed);
         }

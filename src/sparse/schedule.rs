@@ -30,7 +30,8 @@ impl Schedule {
     /// `area` is the number of values in a block.
     pub fn new(ctx: &Context, pattern: &Pattern, area: usize) -> Result<Self> {
         let n = pattern.rows();
-        let mut waiting = if is_scattered(pattern) { by_levels(ctx, pattern)? } else { Buffer::collect(ctx, 0..n as u32)? };
+        let mut waiting =
+            if is_scattered(pattern) { by_levels(ctx, pattern)? } else { Buffer::collect(ctx, 0..n as u32)? };
         let mut order = Buffer::with_capacity(ctx, n)?;
         let mut phases = Vec::new();
         let mut chunk_of = Buffer::filled(ctx, n, ABSENT)?;
@@ -102,7 +103,8 @@ fn deferred_rows(ctx: &Context, pattern: &Pattern, chunks: &[&[u32]], chunk_of: 
                 for &column in pattern.row(row as usize) {
                     let other = chunk_of[column as usize];
                     if other != index as u32 && other != ABSENT {
-                        deferred[if other < index as u32 { row } else { column } as usize].store(true, Ordering::Relaxed);
+                        deferred[if other < index as u32 { row } else { column } as usize]
+                            .store(true, Ordering::Relaxed);
                     }
                 }
             }
@@ -116,7 +118,8 @@ fn is_scattered(pattern: &Pattern) -> bool {
     // Planes of a thin structured grid are far apart too, but neighbouring rows are then coupled.
     let strays = |&row: &usize| {
         let distances = pattern.row(row).iter().map(|&column| row.abs_diff(column as usize));
-        distances.clone().any(|distance| distance > n / 8) && !distances.clone().any(|distance| (1..=2).contains(&distance))
+        distances.clone().any(|distance| distance > n / 8)
+            && !distances.clone().any(|distance| (1..=2).contains(&distance))
     };
     let samples = (0..n).step_by((n / 1000) | 1);
     n > 200 && samples.clone().filter(strays).count() as f64 > SCATTERED * samples.count() as f64

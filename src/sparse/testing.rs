@@ -45,7 +45,10 @@ pub fn random_matrix(ctx: &Context, rows: usize, columns: usize, shape: Shape) -
     from_entries(ctx, (rows, columns), shape, |row| {
         let centre = row / shape.height * columns / rows;
         let nodes = [centre.saturating_sub(9), centre.saturating_sub(1), centre, centre + 2, centre + 7];
-        let all = nodes.into_iter().filter(|&node| node < columns).flat_map(|node| node * shape.width..(node + 1) * shape.width);
+        let all = nodes
+            .into_iter()
+            .filter(|&node| node < columns)
+            .flat_map(|node| node * shape.width..(node + 1) * shape.width);
         let boost = |column| if column == row && rows == columns { 6.0 * shape.width as f64 } else { 0.0 };
         all.map(|column| (column, noise(row * 7919 + column) + boost(column))).collect()
     })
@@ -76,7 +79,9 @@ pub fn diffusion(
 
 /// `A x` by the plainest loop.
 pub fn plain_product<T: Real>(matrix: &Matrix<T>, x: &[f64]) -> Vec<f64> {
-    (0..matrix.scalar_rows()).map(|row| matrix.scalar_entries(row).map(|(column, value)| value * x[column]).sum()).collect()
+    (0..matrix.scalar_rows())
+        .map(|row| matrix.scalar_entries(row).map(|(column, value)| value * x[column]).sum())
+        .collect()
 }
 
 /// `|found - expected| / |expected|`

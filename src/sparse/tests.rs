@@ -37,7 +37,8 @@ fn products_with_vectors_in_every_shape_and_precision() {
 fn triple_products_and_transposes_act_like_their_factors() {
     for ctx in contexts() {
         for (outer, inner) in [(1, 1), (2, 2), (3, 3), (6, 3), (6, 6), (3, 2), (3, 1), (1, 3), (5, 7), (9, 2)] {
-            let right = random_matrix(&ctx, 900, 300, Shape { height: inner, width: outer }).converted::<f32>(&ctx).unwrap();
+            let right =
+                random_matrix(&ctx, 900, 300, Shape { height: inner, width: outer }).converted::<f32>(&ctx).unwrap();
             let (left, middle) = (right.transposed(&ctx).unwrap(), random_matrix(&ctx, 900, 900, Shape::square(inner)));
             let addend = random_matrix(&ctx, 300, 300, Shape::square(outer));
             let (x, y) = (random_vector(300 * outer, 3), random_vector(900 * inner, 4));
@@ -67,7 +68,8 @@ fn block_tridiagonal_matrices_factor_exactly_on_two_threads() {
             let rows = 20_000 / size / size + 900;
             let matrix = from_entries(&ctx, (rows, rows), Shape::square(size), |row| {
                 let near = (row / size).saturating_sub(1) * size..((row / size + 2) * size).min(rows * size);
-                near.map(|c| (c, vector::noise(31 * row + c) + if c == row { 4.0 * size as f64 } else { 0.0 })).collect()
+                near.map(|c| (c, vector::noise(31 * row + c) + if c == row { 4.0 * size as f64 } else { 0.0 }))
+                    .collect()
             });
             let x = random_vector(rows * size, 5);
             let (mut b, mut found) = (plain_product(&matrix, &x), vec![f64::NAN; x.len()]);
@@ -89,7 +91,7 @@ fn gauss_seidel_gives_its_true_residual_and_keeps_the_solution() {
             let solution = random_vector(matrix.scalar_rows(), 6);
             let b = plain_product(&matrix, &solution);
             let (mut x, mut r) = (vec![f64::NAN; b.len()], vec![f64::NAN; b.len()]);
-            split.relax_forward(&ctx, &b, &mut x, &mut r);
+            split.relax_forward(&ctx, &b, &mut x, Some(&mut r));
             let expected: Vec<_> = b.iter().zip(plain_product(&matrix, &x)).map(|(b, ax)| b - ax).collect();
             assert!(relative_error(&r, &expected) < 1e-12);
             (0..25).for_each(|_| split.relax_backward(&ctx, &b, &mut x, &mut r));

@@ -42,7 +42,13 @@ impl Basis {
 
     /// Appends `factor v`, and leaves in `v` the vector as it was stored. After the first `f32` vector all are `f32`.
     pub fn push(&mut self, ctx: &Context, factor: f64, v: &mut [f64], single: bool) -> Result<()> {
-        fn store<T: Real>(ctx: &Context, all: &mut Vec<Buffer<T>>, at: usize, factor: f64, v: &mut [f64]) -> Result<()> {
+        fn store<T: Real>(
+            ctx: &Context,
+            all: &mut Vec<Buffer<T>>,
+            at: usize,
+            factor: f64,
+            v: &mut [f64],
+        ) -> Result<()> {
             if at == all.len() {
                 all.push(Buffer::zeros(ctx, v.len())?);
             }

@@ -181,7 +181,8 @@ impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
                     for (entry, &j) in factors.upper_pattern.range(stored).zip(factors.upper_pattern.row(stored)) {
                         let slot = *slot_of.get_unchecked(j as usize);
                         if slot != ABSENT {
-                            let (target, upper) = (work.add(slot as usize * padded), factors.upper.get().add(entry * area));
+                            let (target, upper) =
+                                (work.add(slot as usize * padded), factors.upper.get().add(entry * area));
                             add_block_product::<V, T>(layout, target, multiplier.as_ptr(), upper);
                         }
                     }

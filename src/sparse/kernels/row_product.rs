@@ -81,7 +81,8 @@ impl<L: Real, R: Real, const H: usize, const D: usize, const W: usize> Kernel fo
         let (offsets, right_columns) = (right.pattern().offsets(), right.pattern().all_columns().as_ptr());
         let right_values = right.padded_values().as_ptr();
         let capacity = slots.columns.len().min(slots.sums.len() / (W * V::COUNT));
-        let (slot_of, columns, sums) = (slots.slot_of.as_mut_ptr(), slots.columns.as_mut_ptr(), slots.sums.as_mut_ptr());
+        let (slot_of, columns, sums) =
+            (slots.slot_of.as_mut_ptr(), slots.columns.as_mut_ptr(), slots.sums.as_mut_ptr());
         let mut used = slots.used;
         for (entry, &middle) in left.columns.iter().enumerate() {
             let entries = offsets[middle as usize]..offsets[middle as usize + 1];

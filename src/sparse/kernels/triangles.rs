@@ -94,6 +94,16 @@ impl<T: Real> Triangles<T> {
         self.inverse_diagonal.iter_mut().zip(pivots).for_each(|(inverse, pivot)| *inverse = 1.0 / pivot);
     }
 
+    /// Multiplies what the factors solve for by `damping`.
+    pub fn damp(&mut self, ctx: &Context, damping: f64) {
+        if damping != 1.0 {
+            ctx.for_ranges(self.upper.values_mut(ctx), |_, values| {
+                values.iter_mut().for_each(|value| *value = T::from_f64((*value).into() / damping));
+            });
+            crate::sparse::vector::scale(ctx, &mut self.inverse_diagonal, damping);
+        }
+    }
+
     /// `x = (D + U)⁻¹ (I + L)⁻¹ b`
     pub fn solve_factors(&self, ctx: &Context, b: &[f64], x: &mut [f64]) {
         let (b, x) = (self.input(b), self.output(x));
@@ -110,10 +120,12 @@ impl<T: Real> Triangles<T> {
 
     /// `x = (D + L)⁻¹ b` and `r = -U x`: a forward Gauss-Seidel sweep from zero with its residual, in one pass
     /// over the matrix.
-    pub fn relax_forward(&self, ctx: &Context, b: &[f64], x: &mut [f64], r: &mut [f64]) {
-        let (b, x, r) = (self.input(b), self.output(x), self.output(r));
+    pub fn relax_forward(&self, ctx: &Context, b: &[f64], x: &mut [f64], r: Option<&mut [f64]>) {
+        let (b, x) = (self.input(b), self.output(x));
         self.sweep(ctx, false, self.dividing(Rows::new(&self.lower, x, -1.0, b, x)));
-        self.product(ctx, true, Rows::new(&self.upper, x, -1.0, ptr::null(), r));
+        if let Some(r) = r {
+            self.product(ctx, true, Rows::new(&self.upper, x, -1.0, ptr::null(), self.output(r)));
+        }
     }
 
     /// `x = (D + U)⁻¹ (b - L x)`: a backward Gauss-Seidel sweep.

@@ -1,0 +1,103 @@
+//! Extended+i interpolation, cut to a few entries a row (De Sterck, Falgout, Nolting and Yang, "Distance-two
+//! interpolation for parallel algebraic multigrid"). It follows the matrix entries, which is what carries it across
+//! the jumps and channels of a reservoir.
+//!
+//! A fine point i interpolates from the set Ĉ of strong coarse neighbours, its own and those of its strong fine
+//! neighbours k. Each `a_ik` is shared out over Ĉ and i in proportion to the negative entries of row k.
+
+use super::knob;
+use super::splitting::{coarse_points, strong_dependencies};
+use crate::error::Result;
+use crate::sparse::{ABSENT, Buffer, Context, Matrix, Outline, Pattern, Shape};
+
+const THRESHOLD: f64 = 0.25;
+const MOST_ENTRIES: usize = 4;
+
+pub fn prolongator(ctx: &Context, matrix: &Matrix, threshold: Option<f64>, _depth: usize) -> Result<Matrix<f32>> {
+    let strong = strong_dependencies(ctx, matrix, threshold.unwrap_or(THRESHOLD))?;
+    let (number, columns) = coarse_points(ctx, &strong)?;
+    let outline = Outline { rows: matrix.rows(), columns, shape: Shape::SCALAR, work: 4 * matrix.values().len() };
+    let most = knob("PMAX", MOST_ENTRIES as f64) as usize;
+    let stencil = || {
+        Ok(Stencil { slot_of: Buffer::filled(ctx, matrix.rows(), ABSENT)?, weights: Vec::new(), shares: Vec::new() })
+    };
+    Matrix::from_rows(ctx, outline, stencil, |stencil, row, sums| {
+        if number[row] != ABSENT {
+            return sums.add_entry(number[row] as usize, (0, 0), 1.0);
+        }
+        stencil.interpolate(matrix, &strong, &number, row);
+        stencil.truncate(most);
+        stencil
+            .weights
+            .iter()
+            .try_for_each(|&(point, weight)| sums.add_entry(number[point as usize] as usize, (0, 0), weight))
+    })
+}
+
+struct Stencil {
+    slot_of: Buffer<u32>,
+    /// The points of Ĉ and their weights.
+    weights: Vec<(u32, f64)>,
+    shares: Vec<(u32, f64)>,
+}
+
+impl Stencil {
+    fn interpolate(&mut self, matrix: &Matrix, strong: &Pattern, number: &[u32], row: usize) {
+        let Self { slot_of, weights, shares } = self;
+        let slot_of = &mut **slot_of;
+        // Slot 0 is the point itself, and gathers the diagonal.
+        weights.clear();
+        weights.push((row as u32, 0.0));
+        slot_of[row] = 0;
+        for neighbour in strong.row(row) {
+            let is_coarse = number[*neighbour as usize] != ABSENT;
+            for &point in if is_coarse { std::slice::from_ref(neighbour) } else { strong.row(*neighbour as usize) } {
+                if number[point as usize] != ABSENT && slot_of[point as usize] == ABSENT {
+                    slot_of[point as usize] = weights.len() as u32;
+                    weights.push((point, 0.0));
+                }
+            }
+        }
+        let mut strong_neighbours = strong.row(row).iter().peekable();
+        for (k, value) in matrix.entries(row) {
+            let is_strong = strong_neighbours.next_if(|&&neighbour| neighbour as usize == k).is_some();
+            if slot_of[k] != ABSENT {
+                weights[slot_of[k] as usize].1 += value;
+                continue;
+            }
+            let (mut total, mut count) = (0.0, 0);
+            if is_strong {
+                // Every entry is written and only the wanted ones are kept, which avoids a branch that cannot be predicted.
+                shares.resize(shares.len().max(matrix.pattern().row(k).len()), (0, 0.0));
+                for (point, entry) in matrix.entries(k) {
+                    shares[count] = (slot_of[point], entry);
+                    count += usize::from((slot_of[point] != ABSENT) & (entry < 0.0));
+                }
+                total = shares[..count].iter().map(|share| share.1).sum();
+            }
+            if total < 0.0 {
+                let factor = value / total;
+                shares[..count].iter().for_each(|&(slot, entry)| weights[slot as usize].1 += factor * entry);
+            } else if !is_strong || !strong.row(k).is_empty() {
+                weights[0].1 += value;
+            }
+        }
+        weights.iter().for_each(|&(point, _)| slot_of[point as usize] = ABSENT);
+        let factor = -1.0 / weights.swap_remove(0).1;
+        weights.iter_mut().for_each(|(_, weight)| *weight *= factor);
+        weights.retain(|(_, weight)| weight.is_normal());
+    }
+
+    /// Keeps the largest weights and their sum.
+    fn truncate(&mut self, most: usize) {
+        if self.weights.len() > most {
+            let total: f64 = self.weights.iter().map(|(_, weight)| weight).sum();
+            self.weights.select_nth_unstable_by(most, |a, b| b.1.abs().total_cmp(&a.1.abs()));
+            self.weights.truncate(most);
+            let factor = total / self.weights.iter().map(|(_, weight)| weight).sum::<f64>();
+            if factor.is_normal() {
+                self.weights.iter_mut().for_each(|(_, weight)| *weight *= factor);
+            }
+        }
+    }
+}

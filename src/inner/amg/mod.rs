@@ -1,0 +1,347 @@
+//! Algebraic multigrid: the hierarchy and its cycle. Transfers come from smoothed aggregation or from classical
+//! coarsening, and coarse matrices are Galerkin products `PᵀAP`.
+//!
+//! Products are formed in `f64` from the true matrix, so that rounding `P` and the smoothers to `f32` only changes
+//! which multigrid method this is, not how well it holds the near-null space.
+
+mod aggregates;
+mod aggregation;
+mod classical;
+mod near_null;
+mod splitting;
+
+pub use near_null::NearNull;
+
+use super::chebyshev::Chebyshev;
+use super::gauss_seidel::GaussSeidel;
+use super::ilu::{Ilu, Pivots};
+use super::{Character, Coarsening, Cycle, Inner, InnerSettings, Smoother, SmootherKind};
+use crate::error::Result;
+use crate::sparse::{Buffer, Context, Matrix, Precision, Product, Shape, Update, dense, vector};
+
+/// The coarsest level is inverted densely once it has no more rows than this, or than `direct_limit`.
+const COARSEST_ROWS: usize = 150;
+
+/// A pivot of the equilibrated coarsest matrix below this is a true null vector, as of a sealed reservoir.
+const NULL_PIVOT: f64 = 1e-13;
+
+/// Coarsening has stalled when it keeps more than this share of the rows.
+const STALLED: f64 = 0.85;
+
+const MOST_LEVELS: usize = 30;
+
+/// `f32` residuals are wrong by `2⁻²⁴ κ` of the right-hand side, so beyond this condition number `f64` is needed.
+const SINGLE_CONDITION: f64 = 2e6;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}
+
+/// The way from one level to the next coarser one.
+struct Transfer {
+    prolong: Matrix<f32>,
+    restrict: Matrix<f32>,
+    coarse: Matrix,
+}
+
+/// A level's smoother, and its vectors on this level and the next.
+struct Level {
+    smoother: Box<dyn Smoother>,
+    residual: Buffer<f64>,
+    coarse_b: Buffer<f64>,
+    coarse_x: Buffer<f64>,
+    /// For further sweeps and visits: a right-hand side and a correction.
+    spare: [Buffer<f64>; 2],
+    rows: usize,
+    entries: usize,
+}
+
+/// The settings, with every choice made.
+#[derive(Clone, Copy)]
+struct Plan {
+    coarsening: Coarsening,
+    smoother: SmootherKind,
+    sweeps: usize,
+    cycle: Cycle,
+    presmooth: bool,
+    pivots: Pivots,
+    settings: InnerSettings,
+}
+
+pub struct Amg {
+    plan: Plan,
+    transfers: Vec<Transfer>,
+    /// One for each transfer, and one more if the coarsest level is only smoothed.
+    levels: Vec<Level>,
+    /// The dense inverse of the coarsest matrix, column by column.
+    coarsest: Option<Buffer<f64>>,
+    modes: usize,
+}
+
+impl Amg {
+    pub fn new(
+        ctx: &Context,
+        matrix: &Matrix,
+        near_null: Option<&NearNull>,
+        character: Character,
+        settings: &InnerSettings,
+    ) -> Result<Self> {
+        let plan = Plan::new(matrix, near_null, character, settings);
+        let near_null = near_null.filter(|_| settings.amg.rigid_body_modes != Some(false));
+        let (transfers, modes) = coarsen(ctx, matrix, near_null, &plan)?;
+        let mut amg = Self { plan, transfers, levels: Vec::new(), coarsest: None, modes };
+        amg.invert_coarsest(ctx, matrix)?;
+        let precision = match settings.precision {
+            None if amg.condition_estimate(ctx, matrix)? > SINGLE_CONDITION => Precision::Double,
+            chosen => chosen.unwrap_or(Precision::Single),
+        };
+        for depth in 0..amg.transfers.len() + usize::from(amg.coarsest.is_none()) {
+            let here = matrix_at(matrix, &amg.transfers, depth);
+            let coarse_rows = amg.transfers.get(depth).map_or(0, |transfer| transfer.coarse.scalar_rows());
+            let level = Level::new(ctx, here, coarse_rows, depth, &plan, precision.for_range_of(here));
+            amg.levels.push(level.map_err(|error| on_level(depth, error))?);
+        }
+        Ok(amg)
+    }
+
+    fn invert_coarsest(&mut self, ctx: &Context, finest: &Matrix) -> Result<()> {
+        let matrix = matrix_at(finest, &self.transfers, self.transfers.len());
+        let n = matrix.scalar_rows();
+        if n <= self.plan.coarsest_rows() {
+            let mut inverse = Buffer::zeros(ctx, n * n)?;
+            (0..n).for_each(|row| {
+                matrix.scalar_entries(row).for_each(|(column, value)| inverse[column * n + row] = value)
+            });
+            dense::generalized_inverse(n, &mut inverse, NULL_PIVOT);
+            self.coarsest = Some(inverse);
+        }
+        Ok(())
+    }
+
+    /// A lower bound on the condition number of the diagonally scaled matrix: the Rayleigh quotient of a coarsest
+    /// solve, which is rich in the lowest modes, carried to the finest level.
+    fn condition_estimate(&self, ctx: &Context, finest: &Matrix) -> Result<f64> {
+        let coarsest = matrix_at(finest, &self.transfers, self.transfers.len());
+        let diagonal = coarsest.diagonal(ctx)?;
+        let b = Buffer::collect(ctx, (0..diagonal.len()).map(|i| (0.5 + vector::noise(i)) * diagonal[i].abs().sqrt()))?;
+        let mut x = Buffer::zeros(ctx, b.len())?;
+        match &self.coarsest {
+            Some(inverse) => dense::multiply(inverse, &b, &mut x),
+            None => vector::update2(ctx, &mut x, &b, &diagonal, |_, b, diagonal| b / diagonal),
+        }
+        let energy = vector::dot(ctx, &x, &b).abs();
+        for transfer in self.transfers.iter().rev() {
+            let mut finer = Buffer::zeros(ctx, transfer.prolong.scalar_rows())?;
+            transfer.prolong.multiply(ctx, &x, &mut finer);
+            x = finer;
+        }
+        let mut scaled = finest.diagonal(ctx)?;
+        vector::update(ctx, &mut scaled, &x, |diagonal, x| diagonal * x);
+        Ok(vector::dot(ctx, &scaled, &x).abs() / energy)
+    }
+}
+
+impl Inner for Amg {
+    fn refresh(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()> {
+        for depth in 0..self.transfers.len() {
+            let (finer, rest) = self.transfers.split_at_mut(depth);
+            let Transfer { prolong, restrict, coarse } = &mut rest[0];
+            Product::of(restrict, matrix_at(matrix, finer, depth), prolong).recompute(ctx, coarse)?;
+            pin_unused_rows(ctx, coarse);
+        }
+        for (depth, level) in self.levels.iter_mut().enumerate() {
+            level.smoother.refresh(ctx, matrix_at(matrix, &self.transfers, depth))?;
+        }
+        self.invert_coarsest(ctx, matrix)
+    }
+
+    fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
+        Descent { ctx, plan: &self.plan, coarsest: self.coarsest.as_deref() }.cycle(
+            &mut self.levels,
+            &self.transfers,
+            r,
+            z,
+        );
+    }
+
+    fn describe(&self) -> String {
+        let mut text = match self.plan.coarsening {
+            Coarsening::Aggregation => format!("amg, smoothed aggregation on {} near-null vectors", self.modes),
+            Coarsening::Classical => "amg, classical".into(),
+        };
+        let before = if self.plan.presmooth { self.plan.sweeps } else { 0 };
+        text += &format!(", {:?}({before},{})", self.plan.cycle, self.plan.sweeps);
+        if let Some(finest) = self.levels.first() {
+            let total =
+                finest.entries + self.transfers.iter().map(|transfer| transfer.coarse.values().len()).sum::<usize>();
+            text += &format!(", operator complexity {:.2}", total as f64 / finest.entries as f64);
+        }
+        let smoothed = self.levels.iter().map(|level| (level.rows, level.entries, level.smoother.describe()));
+        let inverted =
+            self.coarsest.iter().map(|inverse| (inverse.len().isqrt(), inverse.len(), "dense inverse".into()));
+        for (depth, (rows, entries, solver)) in smoothed.chain(inverted).enumerate() {
+            text += &format!("\n  level {depth}: {rows:>9} rows {entries:>11} entries  {solver}");
+        }
+        text
+    }
+}
+
+impl Plan {
+    fn new(matrix: &Matrix, near_null: Option<&NearNull>, character: Character, settings: &InnerSettings) -> Self {
+        let scalar = matrix.shape() == Shape::SCALAR;
+        let coarsening = match settings.amg.coarsening {
+            _ if !scalar => Coarsening::Aggregation,
+            Some(chosen) => chosen,
+            None if near_null.is_some() => Coarsening::Aggregation,
+            None => Coarsening::Classical,
+        };
+        let by_coarsening =
+            if coarsening == Coarsening::Classical { SmootherKind::GaussSeidel } else { SmootherKind::Ilu };
+        Self {
+            coarsening,
+            smoother: settings.amg.smoother.unwrap_or(by_coarsening),
+            sweeps: settings.amg.sweeps.unwrap_or(1),
+            cycle: settings.amg.cycle.unwrap_or(Cycle::V),
+            presmooth: settings.symmetric || scalar || knob("PRE", 1.0) > 0.0,
+            pivots: if character == Character::General { Pivots::Any } else { Pivots::Definite },
+            settings: *settings,
+        }
+    }
+
+    fn coarsest_rows(&self) -> usize {
+        COARSEST_ROWS.min(self.settings.direct_limit)
+    }
+}
+
+fn matrix_at<'a>(finest: &'a Matrix, transfers: &'a [Transfer], depth: usize) -> &'a Matrix {
+    depth.checked_sub(1).map_or(finest, |above| &transfers[above].coarse)
+}
+
+/// A row of a coarse level means nothing to the host.
+fn on_level(depth: usize, mut error: crate::Error) -> crate::Error {
+    if depth > 0 && error.take_row().is_some() { error.within(format_args!("multigrid level {depth}")) } else { error }
+}
+
+/// The transfers, and the number of near-null vectors that they hold.
+fn coarsen(
+    ctx: &Context,
+    finest: &Matrix,
+    near_null: Option<&NearNull>,
+    plan: &Plan,
+) -> Result<(Vec<Transfer>, usize)> {
+    let mut modes = match plan.coarsening {
+        Coarsening::Aggregation => Some(NearNull::with_translations(ctx, finest, near_null)?),
+        Coarsening::Classical => None,
+    };
+    let (mut transfers, count) = (Vec::new(), modes.as_ref().map_or(1, NearNull::count));
+    for depth in 0..MOST_LEVELS {
+        let matrix = matrix_at(finest, &transfers, depth);
+        if matrix.scalar_rows() <= plan.coarsest_rows() {
+            break;
+        }
+        let threshold = plan.settings.amg.threshold;
+        let prolong = match &mut modes {
+            Some(modes) => aggregation::prolongator(ctx, matrix, modes, threshold, depth),
+            None => classical::prolongator(ctx, matrix, threshold, depth),
+        };
+        let prolong = prolong.map_err(|error| on_level(depth, error))?;
+        if prolong.scalar_columns() == 0 || prolong.scalar_columns() as f64 > STALLED * matrix.scalar_rows() as f64 {
+            break;
+        }
+        let restrict = prolong.transposed(ctx)?;
+        let mut coarse = Product::of(&restrict, matrix, &prolong).compute(ctx)?;
+        pin_unused_rows(ctx, &mut coarse);
+        transfers.push(Transfer { prolong, restrict, coarse });
+    }
+    Ok((transfers, count))
+}
+
+/// An aggregate too small or too constrained to hold every mode leaves zero rows; they get a diagonal.
+fn pin_unused_rows(ctx: &Context, coarse: &mut Matrix) {
+    let size = coarse.shape().height;
+    coarse.fill_rows(ctx, |row, columns, values| {
+        if let Ok(at) = columns.binary_search(&(row as u32)) {
+            let block = &mut values[at * size * size..][..size * size];
+            let largest = block.iter().step_by(size + 1).fold(0.0, |most: f64, value| most.max(*value));
+            let unused = block.iter_mut().step_by(size + 1).filter(|value| **value == 0.0);
+            unused.for_each(|value| *value = if largest > 0.0 { largest } else { 1.0 });
+        }
+    });
+}
+
+impl Level {
+    fn new(
+        ctx: &Context,
+        matrix: &Matrix,
+        coarse_rows: usize,
+        depth: usize,
+        plan: &Plan,
+        precision: Precision,
+    ) -> Result<Self> {
+        let (rows, settings) = (matrix.scalar_rows(), &plan.settings);
+        let repeats = plan.sweeps > 1 || plan.cycle == Cycle::W && depth > 0;
+        let smoother: Box<dyn Smoother> = match plan.smoother {
+            SmootherKind::Ilu => Box::new(Ilu::smoother(ctx, matrix, settings.ilu_level, plan.pivots, precision)?),
+            SmootherKind::GaussSeidel if repeats => {
+                Box::new(GaussSeidel::new(ctx, matrix, precision)?.with_residuals(ctx, matrix)?)
+            }
+            SmootherKind::GaussSeidel => Box::new(GaussSeidel::new(ctx, matrix, precision)?),
+            SmootherKind::Chebyshev => {
+                Box::new(Chebyshev::new(ctx, matrix, settings.chebyshev_degree.unwrap_or(2), true, precision)?)
+            }
+            SmootherKind::Jacobi => Box::new(Chebyshev::new(ctx, matrix, 1, true, precision)?),
+        };
+        let spare_rows = if repeats { rows } else { 0 };
+        Ok(Self {
+            smoother,
+            residual: Buffer::zeros(ctx, rows)?,
+            coarse_b: Buffer::zeros(ctx, coarse_rows)?,
+            coarse_x: Buffer::zeros(ctx, coarse_rows)?,
+            spare: [Buffer::zeros(ctx, spare_rows)?, Buffer::zeros(ctx, spare_rows)?],
+            rows,
+            entries: matrix.values().len(),
+        })
+    }
+
+    /// One more forward smoothing step on `x`, whose residual is in `self.residual` before and after.
+    fn presmooth_again(&mut self, ctx: &Context, x: &mut [f64]) {
+        let [b, correction] = &mut self.spare;
+        std::mem::swap(b, &mut self.residual);
+        self.smoother.presmooth(ctx, b, correction, &mut self.residual);
+        vector::add(ctx, x, 1.0, correction);
+    }
+}
+
+struct Descent<'a> {
+    ctx: &'a Context,
+    plan: &'a Plan,
+    coarsest: Option<&'a [f64]>,
+}
+
+impl Descent<'_> {
+    fn cycle(&self, levels: &mut [Level], transfers: &[Transfer], b: &[f64], x: &mut [f64]) {
+        self.visit(levels, transfers, b, x, true);
+    }
+
+    fn visit(&self, levels: &mut [Level], transfers: &[Transfer], b: &[f64], x: &mut [f64], from_zero: bool) {
+        let ctx = self.ctx;
+        let Some((level, coarser)) = levels.split_first_mut() else {
+            return dense::multiply(self.coarsest.expect("a level without a smoother is inverted"), b, x);
+        };
+        if from_zero {
+            level.smoother.presmooth(ctx, b, x, &mut level.residual);
+        } else {
+            level.smoother.residual(ctx, b, x, &mut level.residual);
+        }
+        (usize::from(from_zero)..self.plan.sweeps).for_each(|_| level.presmooth_again(ctx, x));
+        if let Some((transfer, below)) = transfers.split_first() {
+            transfer.restrict.multiply(ctx, &level.residual, &mut level.coarse_b);
+            self.visit(coarser, below, &level.coarse_b, &mut level.coarse_x, true);
+            if self.plan.cycle == Cycle::W && !coarser.is_empty() {
+                self.visit(coarser, below, &level.coarse_b, &mut level.coarse_x, false);
+            }
+            transfer.prolong.multiply_with(ctx, 1.0, &level.coarse_x, Update::Add, x);
+        }
+        (0..self.plan.sweeps).for_each(|_| level.smoother.postsmooth(ctx, b, x, &mut level.residual));
+    }
+}

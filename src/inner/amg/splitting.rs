@@ -1,0 +1,113 @@
+//! The choice of coarse points: the first pass of Ruge and Stüben, "Algebraic multigrid".
+
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::sparse::{ABSENT, Buffer, Context, Matrix, Pattern};
+
+/// A row whose sum is more than this share of its diagonal is left to the smoother.
+const DOMINANT: f64 = 0.9;
+
+/// Row `i` lists the `j` with `-a_ij ≥ threshold max_k(-a_ik)`.
+pub fn strong_dependencies(ctx: &Context, matrix: &Matrix, threshold: f64) -> Result<Arc<Pattern>> {
+    Pattern::from_lists(ctx, matrix.rows(), matrix.rows(), matrix.values().len(), |row, list| {
+        let (mut diagonal, mut sum, mut lowest) = (0.0, 0.0, 0.0_f64);
+        for (column, value) in matrix.entries(row) {
+            sum += value;
+            if column == row { diagonal = value } else { lowest = lowest.min(value) }
+        }
+        if lowest < 0.0 && sum <= DOMINANT * diagonal {
+            let strong = matrix
+                .entries(row)
+                .filter(|&(column, value)| value <= threshold * lowest && value < 0.0 && column != row);
+            list.extend(strong.map(|(column, _)| column as u32));
+        }
+    })
+}
+
+/// Each point's number among the coarse points, `ABSENT` for a fine point; and how many are coarse.
+///
+/// The point on which most others depend becomes coarse and they become fine, which raises the claim of their other
+/// dependencies; and so on.
+pub fn coarse_points(ctx: &Context, strong: &Pattern) -> Result<(Buffer<u32>, usize)> {
+    let n = strong.rows();
+    let dependents = strong.transposed_pattern(ctx)?;
+    let mut queue = BucketQueue::new(ctx, n, 2 * dependents.longest_row())?;
+    for point in (0..n).filter(|&point| !strong.row(point).is_empty()) {
+        queue.insert(point as u32, dependents.row(point).len() as u32);
+    }
+    let mut number = Buffer::filled(ctx, n, ABSENT)?;
+    while let Some((point, claim)) = queue.pop() {
+        // With no claim it is needed only if it has nothing to interpolate from, even at distance two.
+        let reaches_coarse = |&k: &u32| {
+            number[k as usize] != ABSENT || strong.row(k as usize).iter().any(|&j| number[j as usize] != ABSENT)
+        };
+        if claim == 0 && strong.row(point).iter().any(reaches_coarse) {
+            continue;
+        }
+        number[point] = 0;
+        for &fine in dependents.row(point) {
+            if queue.remove(fine).is_some() {
+                strong.row(fine as usize).iter().for_each(|&other| queue.adjust(other, 1));
+            }
+        }
+        strong.row(point).iter().for_each(|&other| queue.adjust(other, -1));
+    }
+    let coarse = number.iter_mut().filter(|number| **number != ABSENT);
+    let count = (0..).zip(coarse).map(|(next, number)| *number = next).count();
+    Ok((number, count))
+}
+
+/// Points by their claim, first in first out within a claim, with constant-time updates.
+struct BucketQueue {
+    /// Circular lists as `[previous, next, claim]`: first the points, then a head for each claim.
+    links: Buffer<[u32; 3]>,
+    points: u32,
+    highest: u32,
+}
+
+impl BucketQueue {
+    fn new(ctx: &Context, points: usize, highest_claim: usize) -> Result<Self> {
+        let links = Buffer::collect(ctx, (0..=(points + highest_claim) as u32).map(|own| [own, own, ABSENT]))?;
+        Ok(Self { links, points: points as u32, highest: 0 })
+    }
+
+    #[inline]
+    fn insert(&mut self, point: u32, claim: u32) {
+        let head = self.points + claim;
+        let last = std::mem::replace(&mut self.links[head as usize][0], point);
+        self.links[last as usize][1] = point;
+        self.links[point as usize] = [last, head, claim];
+        self.highest = self.highest.max(claim);
+    }
+
+    /// The claim that the point had, if it was queued.
+    #[inline]
+    fn remove(&mut self, point: u32) -> Option<u32> {
+        let [previous, next, claim] = self.links[point as usize];
+        (claim != ABSENT).then(|| {
+            self.links[previous as usize][1] = next;
+            self.links[next as usize][0] = previous;
+            self.links[point as usize][2] = ABSENT;
+            claim
+        })
+    }
+
+    #[inline]
+    fn adjust(&mut self, point: u32, change: i32) {
+        if let Some(claim) = self.remove(point) {
+            self.insert(point, claim.saturating_add_signed(change));
+        }
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<(usize, u32)> {
+        loop {
+            let first = self.links[(self.points + self.highest) as usize][1];
+            if first < self.points {
+                return self.remove(first).map(|claim| (first as usize, claim));
+            }
+            self.highest = self.highest.checked_sub(1)?;
+        }
+    }
+}

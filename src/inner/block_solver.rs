@@ -1,0 +1,134 @@
+//! The solver of one block through its life: which inner solver it gets, and how much survives new values.
+
+use std::sync::Arc;
+
+use super::amg::{Amg, NearNull};
+use super::chebyshev::{Chebyshev, Jacobi};
+use super::direct::Direct;
+use super::gauss_seidel::GaussSeidel;
+use super::ic::Ic;
+use super::ilu::{Ilu, Pivots};
+use super::symmetrize::row_weights;
+use super::{Inner, InnerKind, InnerSettings};
+use crate::error::Result;
+use crate::sparse::{Buffer, Context, Matrix, Pattern, Precision, Shape, vector};
+
+/// What kind of operator a block is, which decides its default solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Character {
+    Elasticity,
+    Diffusion,
+    /// Well conditioned after scaling, such as the Darcy mass matrix.
+    Mass,
+    /// Neither symmetric nor definite, such as the cells of a multiphase flow.
+    General,
+}
+
+/// How much of an earlier set-up may be kept when values have changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Renewal {
+    /// Orderings, aggregates and interpolation stay.
+    Refresh,
+    Rebuild,
+}
+
+struct Built {
+    inner: Box<dyn Inner>,
+    pattern: Arc<Pattern>,
+    shape: Shape,
+    /// The versions of the matrix at the last build and at the last refresh.
+    built_for: u64,
+    version: u64,
+    near_null: Option<Arc<NearNull>>,
+}
+
+pub struct BlockSolver {
+    settings: InnerSettings,
+    character: Character,
+    built: Option<Built>,
+    /// Row factors that make the block positive and symmetric, where it needs and has them.
+    weights: Option<Buffer<f64>>,
+    weighted: Buffer<f64>,
+}
+
+impl BlockSolver {
+    pub fn new(settings: InnerSettings, character: Character) -> Self {
+        Self { settings, character, built: None, weights: None, weighted: Buffer::default() }
+    }
+
+    /// Does the least work that makes the solver fit `matrix`: none if it is unchanged.
+    pub fn update(
+        &mut self,
+        ctx: &Context,
+        matrix: &Matrix,
+        near_null: Option<&Arc<NearNull>>,
+        renewal: Renewal,
+    ) -> Result<()> {
+        let version = matrix.version();
+        let kept = self.built.take().filter(|built| {
+            built.shape == matrix.shape()
+                && built.near_null.as_ref().map(Arc::as_ptr) == near_null.map(Arc::as_ptr)
+                && (renewal == Renewal::Refresh || built.built_for == version)
+                && built.pattern.same_as(matrix.pattern())
+        });
+        if kept.as_ref().is_some_and(|built| built.version == version) {
+            self.built = kept;
+            return Ok(());
+        }
+        self.weights = if self.character == Character::General { None } else { row_weights(ctx, matrix)? };
+        let weighted = self.weights.as_ref().map(|weights| matrix.with_rows_scaled(ctx, weights)).transpose()?;
+        self.weighted.fit(ctx, weighted.as_ref().map_or(0, Matrix::scalar_rows))?;
+        let matrix = weighted.as_ref().unwrap_or(matrix);
+        // A refresh that fails may have been let down by what it kept.
+        let refreshed = kept.and_then(|mut built| built.inner.refresh(ctx, matrix).is_ok().then_some(built));
+        self.built = Some(match refreshed {
+            Some(built) => Built { version, ..built },
+            None => Built {
+                inner: self.build(ctx, matrix, near_null.map(Arc::as_ref))?,
+                pattern: matrix.shared_pattern(),
+                shape: matrix.shape(),
+                built_for: version,
+                version,
+                near_null: near_null.cloned(),
+            },
+        });
+        Ok(())
+    }
+
+    fn build(&self, ctx: &Context, matrix: &Matrix, near_null: Option<&NearNull>) -> Result<Box<dyn Inner>> {
+        let settings = &self.settings;
+        let precision = settings.precision.unwrap_or(Precision::Single).for_range_of(matrix);
+        let pivots = if self.character == Character::General { Pivots::Any } else { Pivots::Definite };
+        let kind = settings.kind.unwrap_or(match self.character {
+            Character::Mass | Character::General => InnerKind::Ilu,
+            _ if matrix.scalar_rows() <= settings.direct_limit => InnerKind::Direct,
+            _ => InnerKind::Amg,
+        });
+        Ok(match kind {
+            InnerKind::Amg => Box::new(Amg::new(ctx, matrix, near_null, self.character, settings)?),
+            InnerKind::Ic => Box::new(Ic::new(ctx, matrix, settings.ic_fill, precision)?),
+            InnerKind::Ilu => Box::new(Ilu::new(ctx, matrix, settings.ilu_level, pivots, precision)?),
+            InnerKind::GaussSeidel => Box::new(GaussSeidel::new(ctx, matrix, precision)?),
+            InnerKind::Jacobi => Box::new(Jacobi::new(ctx, matrix)?),
+            InnerKind::Chebyshev => {
+                Box::new(Chebyshev::new(ctx, matrix, settings.chebyshev_degree.unwrap_or(4), false, precision)?)
+            }
+            InnerKind::Direct => Box::new(Direct::new(ctx, matrix)?),
+        })
+    }
+
+    pub fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
+        let inner = &mut self.built.as_mut().expect("set-up comes before use").inner;
+        match &self.weights {
+            None => inner.apply(ctx, r, z),
+            Some(weights) => {
+                vector::update2(ctx, &mut self.weighted, r, weights, |_, r, weight| weight * r);
+                inner.apply(ctx, &self.weighted, z);
+            }
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        self.built.as_ref().map_or_else(String::new, |built| built.inner.describe())
+    }
+}

@@ -1,0 +1,44 @@
+//! Solvers for one block. Any of them fits any block of any method.
+
+mod amg;
+mod block_solver;
+mod chebyshev;
+mod direct;
+mod gauss_seidel;
+mod ic;
+mod ilu;
+mod settings;
+mod symmetrize;
+#[cfg(test)]
+mod tests;
+
+pub use amg::NearNull;
+pub use block_solver::{BlockSolver, Character, Renewal};
+pub use settings::{AmgSettings, Coarsening, Cycle, InnerKind, InnerSettings, SmootherKind};
+
+use crate::error::Result;
+use crate::sparse::{Context, Matrix};
+
+/// An approximate inverse. Its constructor analyses the pattern and computes the first values.
+pub trait Inner: Send {
+    /// Takes new values on the same pattern, and keeps every decision that it can.
+    fn refresh(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()>;
+
+    /// `z = M⁻¹ r`. Linear, and free of allocation.
+    fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]);
+
+    /// One line, and for multigrid a table of levels under it.
+    fn describe(&self) -> String;
+}
+
+/// An inner solver that can also smooth on a multigrid level. The two steps are adjoint for a symmetric matrix.
+pub trait Smoother: Inner {
+    /// Smooths from `x = 0`, and leaves `r = b - A x`.
+    fn presmooth(&mut self, ctx: &Context, b: &[f64], x: &mut [f64], r: &mut [f64]);
+
+    /// Improves `x`.
+    fn postsmooth(&mut self, ctx: &Context, b: &[f64], x: &mut [f64], work: &mut [f64]);
+
+    /// `r = b - A x`
+    fn residual(&self, ctx: &Context, b: &[f64], x: &[f64], r: &mut [f64]);
+}

@@ -9,6 +9,8 @@ mod krylov;
 mod sparse;
 mod system;
 
+#[cfg(feature = "gallery")]
+pub mod gallery;
 pub mod io;
 
 pub use error::{Error, ErrorKind, Result};

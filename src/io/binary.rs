@@ -77,3 +77,15 @@ impl Binary {
         Ok(bytes)
     }
 }
+
+/// A file of nothing but `count` little-endian single-precision values.
+#[cfg(feature = "gallery")]
+pub(crate) fn read_raw_f32(path: &std::path::Path, count: usize) -> Result<Vec<f64>> {
+    let mut file = Binary::new(Source::open(path)?, Endian::Little);
+    let wrong_length = |file: &Binary, found| file.error(format!("expected {count} values, and found {found}"));
+    let values = super::memory::collect(count, || match file.is_done()? {
+        true => Err(wrong_length(&file, "fewer")),
+        false => file.real(Width::Four),
+    })?;
+    if file.is_done()? { Ok(values) } else { Err(wrong_length(&file, "more")) }
+}

@@ -2,7 +2,7 @@
 
 use crate::system::{Csr, Role};
 
-/// A square matrix in compressed sparse rows, counted from 0.
+/// A matrix in compressed sparse rows, counted from 0.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct CsrMatrix {
     /// Where each row starts, and one more entry for the end.
@@ -17,6 +17,11 @@ impl CsrMatrix {
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.offsets.len().saturating_sub(1)
+    }
+
+    /// The columns and values of a row.
+    pub(crate) fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        (self.offsets[row]..self.offsets[row + 1]).map(|entry| (self.columns[entry] as usize, self.values[entry]))
     }
 
     /// The matrix as the solver takes it.

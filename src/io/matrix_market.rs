@@ -209,9 +209,9 @@ impl Reader {
 pub(super) fn write_matrix(out: &mut impl Write, matrix: &CsrMatrix) -> io::Result<()> {
     let rows = matrix.rows();
     writeln!(out, "%%MatrixMarket matrix coordinate real general\n{rows} {rows} {}", matrix.values.len())?;
-    for (row, ends) in matrix.offsets.windows(2).enumerate() {
-        for entry in ends[0]..ends[1] {
-            writeln!(out, "{} {} {:e}", row + 1, matrix.columns[entry] + 1, matrix.values[entry])?;
+    for row in 0..rows {
+        for (column, value) in matrix.row(row) {
+            writeln!(out, "{} {} {value:e}", row + 1, column + 1)?;
         }
     }
     Ok(())

@@ -1,0 +1,162 @@
+//! The rows of the discrete equations before any constraint, each gathered from the cells around its unknown.
+//!
+//! Rows come out finished and in order, so assembly needs no memory beyond the matrix itself.
+
+use std::borrow::Cow;
+
+use super::Flow;
+use super::body::Body;
+use super::element::Element;
+use super::mesh::{Grid, Index, Side, X, Y, Z};
+
+/// Entries as (unknown, value), by rising unknown.
+pub(super) type Row = Vec<(usize, f64)>;
+
+/// Unknowns are numbered displacements first, node after node, then fluxes if there are any, then pressures.
+pub(super) struct Equations {
+    pub body: Body,
+    pub first_flux: usize,
+    pub first_pressure: usize,
+    pub count: usize,
+    reference: Element,
+    /// The element of every cell, on a mesh that is not distorted.
+    uniform: Option<Element>,
+}
+
+impl Equations {
+    pub fn new(body: Body, flow: Flow) -> Self {
+        let mesh = &body.mesh;
+        let first_flux = mesh.nodes.len() * mesh.axes.len();
+        let first_pressure = first_flux + if flow == Flow::Mixed { mesh.face_count() } else { 0 };
+        let count = first_pressure + mesh.cells.len();
+        let reference = Element::reference(mesh);
+        let uniform = (!mesh.is_distorted()).then(|| reference.mapped(mesh, [0; 3]));
+        Self { body, first_flux, first_pressure, count, reference, uniform }
+    }
+
+    pub fn has_fluxes(&self) -> bool {
+        self.first_flux < self.first_pressure
+    }
+
+    pub fn element(&self, cell: Index) -> Cow<'_, Element> {
+        self.uniform.as_ref().map_or_else(|| Cow::Owned(self.reference.mapped(&self.body.mesh, cell)), Cow::Borrowed)
+    }
+
+    /// A node's displacements, as (unknown, axis).
+    pub fn displacements(&self, node: Index) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let axes = self.body.mesh.axes;
+        (self.body.mesh.nodes.number(node) * axes.len()..).zip(axes.iter().copied())
+    }
+
+    fn flux(&self, cell: Index, side: Side) -> usize {
+        self.first_flux + self.body.mesh.face_number(cell, side)
+    }
+
+    pub fn pressure(&self, cell: Index) -> usize {
+        self.first_pressure + self.body.mesh.cells.number(cell)
+    }
+
+    /// The most entries in a row of momentum, of Darcy's law and of mass.
+    pub fn row_lengths(&self) -> [usize; 3] {
+        let (dimension, corners) = (self.body.mesh.axes.len(), self.body.mesh.corners.len());
+        let faces = if self.uniform.is_some() { 3 } else { 4 * dimension - 1 };
+        [3usize.pow(dimension as u32) * dimension + corners, faces + 2, corners * dimension + 2 * dimension + 1]
+    }
+
+    /// Shows `visit` each unknown with its row.
+    pub fn for_each_row(&self, dt: f64, mut visit: impl FnMut(usize, &Row)) {
+        let mesh = &self.body.mesh;
+        self.momentum_rows(mesh.nodes.places(), &mut visit);
+        let mut row = Row::new();
+        for (cell, side) in mesh.faces().filter(|_| self.has_fluxes()) {
+            self.darcy_row(cell, side, &mut row);
+            visit(self.flux(cell, side), &row);
+        }
+        for cell in mesh.cells.places() {
+            self.content_row(cell, &mut row);
+            self.add_outflow(cell, dt, &mut row);
+            visit(self.pressure(cell), &row);
+        }
+    }
+
+    /// K u - Q p. Entries that cancel stay as stored zeros, as in a simulator.
+    pub fn momentum_rows(&self, nodes: impl Iterator<Item = Index>, mut visit: impl FnMut(usize, &Row)) {
+        const STENCIL: Grid = Grid([3; 3]);
+        let mesh = &self.body.mesh;
+        let (mut row, mut coupling) = (Row::new(), Vec::new());
+        for node in nodes {
+            let mut blocks: [Option<(Index, [[f64; 3]; 3])>; 27] = [None; 27];
+            coupling.clear();
+            for (cell, corner) in mesh.cells_around(node) {
+                let (element, lame) = (self.element(cell), (self.body.rock)(cell).lame());
+                for (other_corner, other) in mesh.nodes_of(cell).enumerate() {
+                    let slot = STENCIL.number([X, Y, Z].map(|axis| other[axis] + 1 - node[axis]));
+                    let (_, block) = blocks[slot].get_or_insert((other, [[0.0; 3]; 3]));
+                    let part = element.stiffness(corner, other_corner, lame);
+                    block.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(sum, add)| *sum += add);
+                }
+                coupling.push((self.pressure(cell), [X, Y, Z].map(|axis| element.divergence(corner, axis))));
+            }
+            for (unknown, axis) in self.displacements(node) {
+                row.clear();
+                for (other, block) in blocks.iter().flatten() {
+                    row.extend(self.displacements(*other).map(|(column, along)| (column, block[axis][along])));
+                }
+                row.extend(coupling.iter().map(|&(pressure, divergence)| (pressure, -divergence[axis])));
+                visit(unknown, &row);
+            }
+        }
+    }
+
+    /// A q - B p. In a cell that is a box, only opposite sides couple.
+    fn darcy_row(&self, cell: Index, side: Side, row: &mut Row) {
+        let mesh = &self.body.mesh;
+        row.clear();
+        for (cell, side) in mesh.cells_sharing(cell, side) {
+            let (element, mobility) = (self.element(cell), (self.body.rock)(cell).mobility);
+            for other in mesh.sides().filter(|other| mesh.is_distorted() || other.axis == side.axis) {
+                add(row, self.flux(cell, other), element.resistance(side, other, mobility));
+            }
+            add(row, self.pressure(cell), -side.outward());
+        }
+    }
+
+    /// Q^T u + P p: the fluid that a cell has gained since the unloaded state.
+    pub fn content_row(&self, cell: Index, row: &mut Row) {
+        let element = self.element(cell);
+        row.clear();
+        for (corner, node) in self.body.mesh.nodes_of(cell).enumerate() {
+            row.extend(self.displacements(node).map(|(unknown, axis)| (unknown, element.divergence(corner, axis))));
+        }
+        row.push((self.pressure(cell), (self.body.rock)(cell).storage * element.volume()));
+    }
+
+    /// dt B^T q, or dt T p.
+    fn add_outflow(&self, cell: Index, dt: f64, row: &mut Row) {
+        let mesh = &self.body.mesh;
+        for side in mesh.sides() {
+            if self.has_fluxes() {
+                add(row, self.flux(cell, side), dt * side.outward());
+            } else if !self.body.is_sealed(cell, side) {
+                let halves = mesh.cells_sharing(cell, side).map(|(cell, side)| self.half_resistance(cell, side));
+                let conductance = dt / halves.sum::<f64>();
+                add(row, self.pressure(cell), conductance);
+                if let Some(neighbour) = mesh.neighbour(cell, side) {
+                    add(row, self.pressure(neighbour), -conductance);
+                }
+            }
+        }
+    }
+
+    /// From a cell's centre to a side: h / (2 mobility area) in a box, and positive however the cell is distorted.
+    fn half_resistance(&self, cell: Index, side: Side) -> f64 {
+        1.5 * self.element(cell).resistance(side, side, (self.body.rock)(cell).mobility)
+    }
+}
+
+fn add(row: &mut Row, unknown: usize, value: f64) {
+    match row.binary_search_by_key(&unknown, |&(column, _)| column) {
+        Ok(at) => row[at].1 += value,
+        Err(at) => row.insert(at, (unknown, value)),
+    }
+}

@@ -2,7 +2,7 @@
 
 use super::mesh::{Index, Mesh, Side, X, Y, Z};
 
-type Vector = [f64; 3];
+pub(super) type Vector = [f64; 3];
 
 #[derive(Clone, Copy, Default)]
 struct GaussPoint {
@@ -113,10 +113,10 @@ fn hat(place: Vector, side: Side) -> f64 {
     if side.upper { place[side.axis] } else { 1.0 - place[side.axis] }
 }
 
-fn dot(a: Vector, b: Vector) -> f64 {
+pub(super) fn dot(a: Vector, b: Vector) -> f64 {
     a[X] * b[X] + a[Y] * b[Y] + a[Z] * b[Z]
 }
 
-fn cross(a: Vector, b: Vector) -> Vector {
+pub(super) fn cross(a: Vector, b: Vector) -> Vector {
     [a[Y] * b[Z] - a[Z] * b[Y], a[Z] * b[X] - a[X] * b[Z], a[X] * b[Y] - a[Y] * b[X]]
 }

@@ -8,9 +8,7 @@ use super::Flow;
 use super::body::Body;
 use super::element::Element;
 use super::mesh::{Grid, Index, Side, X, Y, Z};
-
-/// Entries as (unknown, value), by rising unknown.
-pub(super) type Row = Vec<(usize, f64)>;
+use super::rows::{Row, add};
 
 /// Unknowns are numbered displacements first, node after node, then fluxes if there are any, then pressures.
 pub(super) struct Equations {
@@ -151,12 +149,5 @@ impl Equations {
     /// From a cell's centre to a side: h / (2 mobility area) in a box, and positive however the cell is distorted.
     fn half_resistance(&self, cell: Index, side: Side) -> f64 {
         1.5 * self.element(cell).resistance(side, side, (self.body.rock)(cell).mobility)
-    }
-}
-
-fn add(row: &mut Row, unknown: usize, value: f64) {
-    match row.binary_search_by_key(&unknown, |&(column, _)| column) {
-        Ok(at) => row[at].1 += value,
-        Err(at) => row.insert(at, (unknown, value)),
     }
 }

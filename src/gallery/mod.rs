@@ -1,6 +1,8 @@
-//! Model problems of Biot's poroelasticity, on structured hexahedral or quadrilateral meshes.
+//! Model problems on structured meshes.
 //!
-//! With Q1 displacements, RT0 fluxes, P0 pressures and a backward Euler step, the system is
+//! [`TwoPhase`], [`Staircase`] and [`Thermal`] are nonlinear, and give a [`Simulation`]: a sequence of Jacobians. The
+//! others are Biot's linear poroelasticity, and give a [`Model`]. With Q1 displacements, RT0 fluxes, P0 pressures and a
+//! backward Euler step, its system is
 //!
 //! ```text
 //! [ K     0        -Q ] [u]
@@ -27,9 +29,12 @@ mod equations;
 mod manufactured;
 mod mesh;
 mod model;
+mod newton;
 mod problems;
 mod random;
+mod rows;
 
 pub use discretization::{Constraints, Discretization, Flow, Modulus};
 pub use model::{Blocks, Model};
-pub use problems::{Footing, Layered, Mandel, Plate, Reservoir};
+pub use newton::Simulation;
+pub use problems::{Footing, Injector, Layered, Mandel, Permeability, Plate, Reservoir, Staircase, Thermal, TwoPhase};

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::body::Body;
-use super::equations::{Equations, Row};
+use super::equations::Equations;
 use super::manufactured::manufacture;
 use super::mesh::{Index, X, Y, Z};
+use super::rows::{Row, empty_matrix, push_row};
 use super::{Constraints, Discretization};
 use crate::error::{Error, Result};
 use crate::io::memory::{filled, with_capacity};
@@ -264,20 +265,6 @@ fn check_step(dt: f64) -> Result<()> {
         return Ok(());
     }
     Err(Error::misuse(format!("the time step must be positive and finite, not {dt}")))
-}
-
-fn empty_matrix(rows: usize, entries: usize) -> Result<CsrMatrix> {
-    let mut offsets = with_capacity(rows + 1)?;
-    offsets.push(0);
-    Ok(CsrMatrix { offsets, columns: with_capacity(entries)?, values: with_capacity(entries)? })
-}
-
-fn push_row(matrix: &mut CsrMatrix, entries: impl Iterator<Item = (usize, f64)>) {
-    for (column, value) in entries {
-        matrix.columns.push(column as u32);
-        matrix.values.push(value);
-    }
-    matrix.offsets.push(matrix.values.len());
 }
 
 fn block(matrix: &CsrMatrix, rows: &Range<usize>, columns: &Range<usize>, sign: f64) -> Result<CsrMatrix> {

@@ -1,24 +1,31 @@
-//! Gaussian elimination with partial pivoting, on the balanced system.
+//! Gaussian elimination with partial pivoting.
 
 use porolith::gallery::Model;
+use porolith::io::CsrMatrix;
 
 use crate::entries;
 
-pub struct Stepper<'a> {
-    model: &'a Model,
-    dt: f64,
+/// The solution after so many steps from the unloaded state.
+pub fn run(model: &Model, dt: f64, steps: usize) -> Vec<f64> {
+    let system = model.manufactured(dt, 0).unwrap();
+    let factors = Factors::new(&system.matrix, system.residual_weights.unwrap());
+    let unloaded = vec![0.0; system.rhs.len()];
+    (0..steps).fold(unloaded, |x, step| factors.solve(&model.next_rhs(step as f64 * dt, dt, &x).unwrap()))
+}
+
+pub struct Factors {
+    /// The factor that balances each row.
     weights: Vec<f64>,
     /// L and U, with the row of the matrix that each came from.
     factors: Vec<(usize, Vec<f64>)>,
 }
 
-impl<'a> Stepper<'a> {
-    pub fn new(model: &'a Model, dt: f64) -> Self {
-        let system = model.manufactured(dt, 0).unwrap();
-        let (size, weights) = (system.matrix.rows(), system.residual_weights.unwrap());
+impl Factors {
+    pub fn new(matrix: &CsrMatrix, weights: Vec<f64>) -> Self {
+        let size = matrix.rows();
         let mut factors: Vec<_> = (0..size).map(|row| (row, vec![0.0; size])).collect();
         for (row, dense) in &mut factors {
-            entries(&system.matrix, *row).for_each(|(column, value)| dense[column] = weights[*row] * value);
+            entries(matrix, *row).for_each(|(column, value)| dense[column] = weights[*row] * value);
         }
         for k in 0..size {
             let pivot = (k..size).max_by(|&a, &b| factors[a].1[k].abs().total_cmp(&factors[b].1[k].abs())).unwrap();
@@ -30,17 +37,10 @@ impl<'a> Stepper<'a> {
                 row[k + 1..].iter_mut().zip(&top[k + 1..]).for_each(|(value, above)| *value -= factor * above);
             }
         }
-        Self { model, dt, weights, factors }
+        Self { weights, factors }
     }
 
-    /// The solution after so many steps from the unloaded state.
-    pub fn run(&self, steps: usize) -> Vec<f64> {
-        (0..steps).fold(vec![0.0; self.weights.len()], |x, step| {
-            self.solve(&self.model.next_rhs(step as f64 * self.dt, self.dt, &x).unwrap())
-        })
-    }
-
-    fn solve(&self, b: &[f64]) -> Vec<f64> {
+    pub fn solve(&self, b: &[f64]) -> Vec<f64> {
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let mut x = Vec::new();
         for (origin, row) in &self.factors {

@@ -3,6 +3,7 @@
 
 mod assembly;
 mod dense;
+mod newton;
 mod physics;
 mod reservoir;
 

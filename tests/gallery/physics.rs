@@ -1,13 +1,13 @@
 use porolith::gallery::{Constraints, Discretization, Flow, Footing, Plate};
 
-use crate::dense::Stepper;
+use crate::dense::run;
 use crate::{assert_close, form, mandel};
 
 /// The largest error in pressure at a fifth of the consolidation time, relative to the initial 100 Pa.
 fn mandel_error(cells: usize, form: Discretization) -> f64 {
     let (slab, steps) = (mandel(cells, Plate::Rigid), cells * cells / 2);
     let model = slab.model(form).unwrap();
-    let x = Stepper::new(&model, 180.0 / steps as f64).run(steps);
+    let x = run(&model, 180.0 / steps as f64, steps);
     let pressures = &x[x.len() - model.sizes()[2]..];
     let exact = |cell: usize| slab.pressure(((cell % cells) as f64 + 0.5) / cells as f64, 180.0);
     pressures.iter().enumerate().map(|(cell, pressure)| (pressure - exact(cell)).abs() / 100.0).fold(0.0, f64::max)
@@ -45,7 +45,7 @@ fn dimension_and_constraints_leave_the_solution_alone() {
 #[test]
 fn a_drained_slab_under_traction_follows_hookes_law() {
     let model = mandel(5, Plate::Traction).model(Discretization::default()).unwrap();
-    let x = Stepper::new(&model, 1e12).run(1);
+    let x = run(&model, 1e12, 1);
     let far_corner = &x[model.sizes()[0] - 3..];
     // Plane strain under 200 Pa: nu (1 + nu) and -(1 - nu²) times stress over E.
     assert_close(far_corner[0], 0.24 * 2e-4, 1e-6);

@@ -1,6 +1,6 @@
 use porolith::gallery::{Constraints, Discretization, Flow, Reservoir};
 
-use crate::dense::Stepper;
+use crate::dense::run;
 use crate::{assert_close, entry, form};
 
 const SPACING: [f64; 3] = [6.096, 3.048, 0.6096];
@@ -28,8 +28,8 @@ fn a_file_is_read_in_the_layout_of_spe10() {
     std::fs::write(&text, values().map(|value| format!("{value}\t")).collect::<String>()).unwrap();
     for file in [raw, text] {
         let mut reservoir = Reservoir::default();
-        (reservoir.file, reservoir.file_cells) = (Some(file), [3, 2, 4]);
-        (reservoir.cells, reservoir.skipped_layers) = ([2, 1, 2], 1);
+        (reservoir.permeability.file, reservoir.permeability.file_cells) = (Some(file), [3, 2, 4]);
+        (reservoir.cells, reservoir.permeability.skipped_layers) = ([2, 1, 2], 1);
         for axis in 0..3 {
             // The bottom cells come first, and are the file's third layer.
             for (found, expected) in permeability(&reservoir, axis).into_iter().zip([13.0, 14.0, 7.0, 8.0]) {
@@ -37,9 +37,9 @@ fn a_file_is_read_in_the_layout_of_spe10() {
             }
         }
         let message = |reservoir: &Reservoir| reservoir.model(Discretization::default()).err().unwrap().to_string();
-        reservoir.skipped_layers = 3;
+        reservoir.permeability.skipped_layers = 3;
         assert!(message(&reservoir).contains("exceed the file's"));
-        reservoir.file_cells = [3, 2, 5];
+        reservoir.permeability.file_cells = [3, 2, 5];
         assert!(message(&reservoir).contains("expected 90 values"));
     }
 }
@@ -48,7 +48,7 @@ fn a_file_is_read_in_the_layout_of_spe10() {
 fn the_synthetic_field_spans_six_orders_and_follows_its_seed() {
     let mut reservoir = Reservoir::default();
     let mut field = permeability(&reservoir, 0);
-    reservoir.seed = 1;
+    reservoir.permeability.seed = 1;
     assert_ne!(field, permeability(&reservoir, 0));
     field.sort_by(f64::total_cmp);
     assert!(field[field.len() - 1] > 1e6 * field[0], "{} to {}", field[0], field[field.len() - 1]);
@@ -60,7 +60,7 @@ fn at_steady_state_the_producer_takes_what_is_injected() {
     reservoir.cells = [3, 3, 3];
     let (model, dt) = (reservoir.model(Discretization::default()).unwrap(), 1e12);
     let injected = model.first_step(dt).unwrap().rhs.iter().sum::<f64>() / dt;
-    let x = Stepper::new(&model, dt).run(2);
+    let x = run(&model, dt, 2);
     // The first face of each layer is the producer's, and flow leaves it against the x axis.
     let produced: f64 = (0..3).map(|layer| -x[model.sizes()[0] + layer * 12]).sum();
     assert!(injected > 0.0);

@@ -2,10 +2,14 @@
 //! geomechanics simulators.
 
 #![warn(missing_docs)]
+#![deny(unsafe_code)]
 
+mod compose;
 mod error;
 mod inner;
 mod krylov;
+mod methods;
+mod solver;
 mod sparse;
 mod system;
 
@@ -14,4 +18,6 @@ pub mod gallery;
 pub mod io;
 
 pub use error::{Error, ErrorKind, Result};
+pub use inner::{HostBlock, HostSolver};
+pub use solver::{FieldReport, OptionInfo, Progress, Report, Reuse, Solver, StopReason, options};
 pub use system::{BlockOrder, Csr, Indices, Role};

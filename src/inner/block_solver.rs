@@ -9,7 +9,7 @@ use super::gauss_seidel::GaussSeidel;
 use super::ic::Ic;
 use super::ilu::{Ilu, Pivots};
 use super::symmetrize::row_weights;
-use super::{Inner, InnerKind, InnerSettings};
+use super::{Host, Inner, InnerKind, InnerSettings};
 use crate::error::Result;
 use crate::sparse::{Buffer, Context, Matrix, Pattern, Precision, Shape, vector};
 
@@ -45,6 +45,7 @@ struct Built {
 pub struct BlockSolver {
     settings: InnerSettings,
     character: Character,
+    host: Option<Host>,
     built: Option<Built>,
     /// Row factors that make the block positive and symmetric, where it needs and has them.
     weights: Option<Buffer<f64>>,
@@ -53,7 +54,12 @@ pub struct BlockSolver {
 
 impl BlockSolver {
     pub fn new(settings: InnerSettings, character: Character) -> Self {
-        Self { settings, character, built: None, weights: None, weighted: Buffer::default() }
+        Self { settings, character, host: None, built: None, weights: None, weighted: Buffer::default() }
+    }
+
+    /// The host's solver, if there is one, overrides the settings.
+    pub fn or_host(self, host: Option<Host>) -> Self {
+        Self { host, ..self }
     }
 
     /// Does the least work that makes the solver fit `matrix`: none if it is unchanged.
@@ -96,6 +102,10 @@ impl BlockSolver {
     }
 
     fn build(&self, ctx: &Context, matrix: &Matrix, near_null: Option<&NearNull>) -> Result<Box<dyn Inner>> {
+        if let Some(mut host) = self.host.clone() {
+            host.refresh(ctx, matrix)?;
+            return Ok(Box::new(host));
+        }
         let settings = &self.settings;
         let precision = settings.precision.unwrap_or(Precision::Single).for_range_of(matrix);
         let pivots = if self.character == Character::General { Pivots::Any } else { Pivots::Definite };

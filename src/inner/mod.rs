@@ -5,6 +5,7 @@ mod block_solver;
 mod chebyshev;
 mod direct;
 mod gauss_seidel;
+mod host;
 mod ic;
 mod ilu;
 mod settings;
@@ -14,6 +15,7 @@ mod tests;
 
 pub use amg::NearNull;
 pub use block_solver::{BlockSolver, Character, Renewal};
+pub use host::{Host, HostBlock, HostSolver};
 pub use settings::{AmgSettings, Coarsening, Cycle, InnerKind, InnerSettings, SmootherKind};
 
 use crate::error::Result;

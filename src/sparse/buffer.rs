@@ -18,6 +18,10 @@ pub struct Ledger {
 }
 
 impl Ledger {
+    pub fn held(&self) -> usize {
+        self.current.load(Ordering::Relaxed)
+    }
+
     pub fn peak(&self) -> usize {
         self.peak.load(Ordering::Relaxed)
     }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::buffer::{Charge, Ledger};
 use super::kernels::{Isa, MAX_THREADS, Team};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The values that a thread must get to process before sharing out pays.
 const GRAIN: usize = 12_000;
@@ -31,6 +31,7 @@ pub struct Context {
     communicator: Box<dyn Communicator>,
     versions: AtomicU64,
     notes: Mutex<Vec<String>>,
+    failure: Mutex<Option<Error>>,
 }
 
 impl Context {
@@ -44,6 +45,7 @@ impl Context {
             communicator: Box::new(SingleProcess),
             versions: AtomicU64::new(0),
             notes: Mutex::default(),
+            failure: Mutex::default(),
         }
     }
 
@@ -65,6 +67,10 @@ impl Context {
 
     pub fn peak_bytes(&self) -> usize {
         self.ledger.peak()
+    }
+
+    pub fn held_bytes(&self) -> usize {
+        self.ledger.held()
     }
 
     /// Counts memory that another crate allocates, until the result is dropped.
@@ -95,6 +101,20 @@ impl Context {
 
     pub fn take_notes(&self) -> Vec<String> {
         std::mem::take(&mut self.notes.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Records the failure of a host's callback, in a place that cannot return it.
+    pub fn fail(&self, error: Error) {
+        self.failure.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.failure.lock().unwrap_or_else(PoisonError::into_inner).is_some()
+    }
+
+    /// Returns and forgets the recorded failure.
+    pub fn check(&self) -> Result<()> {
+        self.failure.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
     }
 
     pub fn sum_over_ranks(&self, values: &mut [f64]) {

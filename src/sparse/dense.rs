@@ -98,7 +98,7 @@ fn rook_pivot(
 }
 
 /// Ruiz's iteration: scales rows and columns to a largest entry near 1, and returns the factors.
-fn equilibrate(n: usize, matrix: &mut [f64]) -> (Vec<f64>, Vec<f64>) {
+pub fn equilibrate(n: usize, matrix: &mut [f64]) -> (Vec<f64>, Vec<f64>) {
     let (mut rows, mut columns) = (vec![1.0; n], vec![1.0; n]);
     let factor = |largest: f64| if largest > 0.0 { 1.0 / largest.sqrt() } else { 1.0 };
     let mut row_factors = vec![0.0; n];

@@ -1,7 +1,27 @@
-//! The host's matrix made canonical.
+//! The host's matrix made canonical: validated, sorted into parts by role, and stored in dense blocks.
+//!
+//! Values keep the host's units and signs. Every method is written so that those cancel, and the stopping test
+//! weighs rows instead of scaling them.
 
+mod assembly;
 mod csr;
+mod description;
+mod fields;
+mod grid;
+mod grouping;
+mod hints;
+mod input;
+mod layout;
 mod role;
+mod source;
+mod store;
 
+pub(crate) use csr::with_indices;
 pub use csr::{BlockOrder, Csr, Indices};
+pub(crate) use description::{Description, RowData};
+pub(crate) use fields::Field;
+pub(crate) use grid::Grid;
+pub(crate) use hints::Hints;
+pub(crate) use layout::{Kind, Layout, Part};
 pub use role::Role;
+pub(crate) use store::{Canonical, System};

@@ -1,0 +1,57 @@
+//! The few ways to combine solvers, and the Schur approximations. Every method is a tree of these.
+
+mod augmented;
+mod closure_pivots;
+mod derived;
+mod factorization;
+mod fixed_stress;
+mod inverse;
+mod leaf;
+mod schur;
+mod stages;
+mod transformation;
+mod weights;
+
+pub use augmented::{Augmented, Bordered, Treatment};
+pub use closure_pivots::ClosurePivots;
+pub use derived::Derived;
+pub use factorization::{Factorization, Form};
+pub use fixed_stress::{FixedStress, StressSource};
+pub use inverse::{Inverse, InverseKind};
+pub use leaf::Leaf;
+pub use schur::SparseSchur;
+pub use stages::{Restricted, Stages};
+pub use transformation::Transformed;
+pub use weights::Weighting;
+
+use crate::error::Result;
+use crate::inner::Renewal;
+use crate::sparse::{Context, Precision};
+use crate::system::{Grid, Hints};
+
+/// What every part of a preconditioner is told when it is brought up to date.
+pub struct Setup<'a> {
+    pub ctx: &'a Context,
+    pub hints: &'a Hints,
+    pub renewal: Renewal,
+    /// Mechanics that has hardly changed is left as it is.
+    pub lazy: bool,
+    /// Of the blocks that couple two parts.
+    pub precision: Precision,
+}
+
+pub trait Preconditioner: Send {
+    /// Does the least work that makes it fit `system`: analysis for a new pattern, values for new values, and nothing
+    /// for an unchanged block. After an error it must be dropped.
+    fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>) -> Result<()>;
+
+    /// `z = M⁻¹ r`. Linear, and free of allocation.
+    fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]);
+
+    /// A line about itself, and those of its members indented under it.
+    fn describe(&self) -> String;
+}
+
+pub fn outline(title: &str, members: impl IntoIterator<Item = String>) -> String {
+    members.into_iter().fold(title.into(), |text, member| text + "\n  " + &member.replace('\n', "\n  "))
+}

@@ -1,0 +1,20 @@
+//! Constrained pressure residual (Wallis, Kendall and Little, "Constrained residual acceleration of conjugate
+//! residual methods"): multigrid on a pressure equation, then a local solver on all unknowns.
+
+use super::{Block, Settings};
+use crate::compose::{Preconditioner, Restricted, Stages, Weighting};
+use crate::inner::Character;
+use crate::system::{Part, Role};
+
+pub fn build(cells: &Part, settings: &Settings) -> Box<dyn Preconditioner> {
+    let position = |role: Role| cells.roles.iter().position(|&own| own == role);
+    let multigrid = || settings.leaf(Block::Pressure, Character::Diffusion);
+    let mut stages = vec![Restricted::new(position(Role::Pressure), settings.weighting, multigrid())];
+    if let (Some(temperature), Some(true)) = (position(Role::Temperature), settings.temperature_stage) {
+        // A host's solver holds one matrix, the pressure's.
+        let own = Settings { hosts: Default::default(), ..settings.clone() };
+        let solver = own.leaf(Block::Pressure, Character::Diffusion);
+        stages.push(Restricted::new(Some(temperature), Some(Weighting::QuasiImpes), solver));
+    }
+    Stages::new(stages, settings.leaf(Block::Flow, Character::General))
+}

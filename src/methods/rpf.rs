@@ -1,0 +1,150 @@
+//! Relaxed physical factorization and its two enhancements (Frigo, Castelletto and Ferronato, "Enhanced relaxed
+//! physical factorization preconditioner for coupled poromechanics").
+//!
+//! ```text
+//!     | K     0  A_up |       | α  0     0    |
+//! M = | 0     α  0    | α⁻¹   | 0  A     A_qp |
+//!     | A_pu  0  α    |       | 0  A_pq  α    |
+//! ```
+//!
+//! `α` carries the sign and the units of each mass row, so the host's conventions cancel.
+
+use super::{Block, Method, RpfSettings, Settings};
+use crate::compose::{
+    Augmented, Bordered, Derived, FixedStress, Inverse, InverseKind, Leaf, Preconditioner, Setup, Treatment, outline,
+};
+use crate::error::{Error, Result};
+use crate::inner::{Character, InnerKind};
+use crate::sparse::{Buffer, Context, Matrix, vector};
+use crate::system::{Grid, Kind, Part};
+
+/// A cell's own alpha is at least this share of its fixed-stress term, however tight the cell is.
+const LEAST_SHARE: f64 = 0.01;
+
+pub fn fits(parts: &[Part]) -> bool {
+    parts.iter().map(|part| part.kind).eq([Kind::Mechanics, Kind::Flux, Kind::Cell]) && parts[2].size() == 1
+}
+
+pub fn build(method: Method, settings: &Settings) -> Box<dyn Preconditioner> {
+    let stiffness = || settings.leaf(Block::Mechanics, Character::Elasticity);
+    let darcy = settings.leaf(Block::Flux, Character::Mass);
+    Box::new(Rpf {
+        method,
+        settings: settings.rpf,
+        stress: FixedStress::new(settings.stress, settings.stress_factor.unwrap_or(1.0)),
+        probe: Box::new({
+            let settings = settings.clone();
+            move || settings.leaf(Block::Mechanics, Character::Elasticity)
+        }),
+        lumped: Inverse::new(InverseKind::Lumped),
+        conductance: Derived::default(),
+        alpha: Derived::default(),
+        mechanics: Augmented::new(stiffness(), settings.leaf_of_kind(InnerKind::Jacobi)),
+        flow: Augmented::new(darcy, settings.leaf(Block::Pressure, Character::Diffusion)),
+        between: Buffer::default(),
+        displacements: 0,
+    })
+}
+
+struct Rpf {
+    method: Method,
+    settings: RpfSettings,
+    /// `D_K`
+    stress: FixedStress,
+    /// Makes a solver of the plain stiffness, which only probing needs.
+    probe: Box<dyn Fn() -> Leaf + Send>,
+    lumped: Inverse,
+    /// `γ S_A = -A_pq Ã⁻¹ A_qp`
+    conductance: Derived,
+    alpha: Derived,
+    mechanics: Augmented,
+    flow: Augmented,
+    /// The pressures that pass from the first factor to the second.
+    between: Buffer<f64>,
+    displacements: usize,
+}
+
+impl Preconditioner for Rpf {
+    fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>) -> Result<()> {
+        let (ctx, parts) = (setup.ctx, system.parts);
+        let coupling = |row: usize, column: usize| {
+            let missing =
+                format!("{} rows have no entries in {} columns", parts[row].kind.name(), parts[column].kind.name());
+            let error =
+                || Error::bad_option(format!("method={} needs all couplings, but {missing}", self.method.name()));
+            system.block(row, column).ok_or_else(error)
+        };
+        let (up, pu, qp, pq) = (coupling(0, 2)?, coupling(2, 0)?, coupling(1, 2)?, coupling(2, 1)?);
+        let (stiffness, darcy, storage) = (system.diagonal(0), system.diagonal(1), system.diagonal(2));
+        let stress = self.stress.term(setup, system, |r, z| {
+            let mut solver = (self.probe)();
+            solver.update_on(setup, &parts[0], stiffness).map(|()| solver.apply(ctx, r, z))
+        })?;
+        let lumped = self.lumped.update(ctx, darcy).map_err(|error| parts[1].locate(error))?;
+        let conductance = self.conductance.complement(ctx, None, [pq, lumped, qp])?;
+        let diagonals = [stress.diagonal(ctx)?, conductance.diagonal(ctx)?, storage.diagonal(ctx)?];
+        let alpha = self.alpha.update(&[Some(stress), Some(conductance), Some(storage)], |_| {
+            relaxation(ctx, &diagonals, self.settings.per_cell).map_err(|error| parts[2].locate(error))
+        })?;
+
+        // The bound of a half is α ≥ max D / (ω - 1).
+        let shortfall = |diagonal: &[f64]| {
+            let ratios = diagonal.iter().zip(alpha.values()).map(|(term, alpha)| (term / alpha).abs());
+            ratios.fold(0.0, f64::max) / (self.settings.omega - 1.0)
+        };
+        let halves = [
+            (&mut self.mechanics, [stiffness, up, pu, stress], None),
+            (&mut self.flow, [darcy, qp, pq, conductance], Some(lumped)),
+        ];
+        for (index, (half, [c, f, g, complement], lumped)) in halves.into_iter().enumerate() {
+            let shortfall = shortfall(&diagonals[index]);
+            let treatment = match self.method {
+                _ if shortfall <= 1.0 => Treatment::Assembled,
+                Method::Rpf if self.settings.bounded => Treatment::Bounded,
+                Method::Erpf1 => Treatment::Iterated(self.settings.steps),
+                Method::Erpf if index == 0 => Treatment::Iterated(self.settings.steps),
+                Method::Erpf | Method::Erpf2 => Treatment::Factorized,
+                _ => Treatment::Assembled,
+            };
+            let parts = [&parts[index], &parts[2]];
+            half.update(setup, &Bordered { parts, c, f, g, alpha, complement, lumped, shortfall }, treatment)?;
+        }
+        self.displacements = parts[0].rows();
+        self.between.fit(ctx, parts[2].rows())
+    }
+
+    fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
+        let fluxes = r.len() - self.displacements - self.between.len();
+        let ((r_u, r), (z_u, z)) = (r.split_at(self.displacements), z.split_at_mut(self.displacements));
+        let ((r_q, r_p), (z_q, z_p)) = (r.split_at(fluxes), z.split_at_mut(fluxes));
+        self.mechanics.solve(ctx, (r_u, r_p), (z_u, &mut self.between));
+        vector::update(ctx, &mut self.between, self.alpha.get().values(), |s, alpha| alpha * s);
+        self.flow.solve(ctx, (r_q, &self.between), (z_q, z_p));
+    }
+
+    fn describe(&self) -> String {
+        let alpha = match self.settings.per_cell {
+            true => "an alpha for each cell".into(),
+            false => format!("alpha = {:.3e}", self.alpha.get().values()[0].abs()),
+        };
+        outline(&format!("relaxed physical factorization, {alpha}"), [self.mechanics.describe(), self.flow.describe()])
+    }
+}
+
+/// `α = √(D_K γ D_A)` and at least `P`, for each cell or averaged over all, from those three diagonals.
+fn relaxation(ctx: &Context, [stress, conductance, storage]: &[Buffer<f64>; 3], per_cell: bool) -> Result<Matrix> {
+    let cells = stress.len();
+    let optimal = |cell: usize| stress[cell].abs().sqrt() * conductance[cell].abs().sqrt();
+    let mean = ctx.sum(cells, |cells| cells.map(optimal).sum()) / cells as f64;
+    let single = storage.iter().fold(mean, |most, storage| most.max(storage.abs()));
+    let alpha = Matrix::from_diagonal(ctx, cells, 1, |cell| {
+        let own = optimal(cell).max(storage[cell].abs()).max(LEAST_SHARE * stress[cell].abs());
+        // A cell whose nodes are all held has no fixed-stress term.
+        let own = if own > 0.0 { own } else { LEAST_SHARE * conductance[cell].abs() };
+        (if per_cell { own } else { single }).copysign(stress[cell] + conductance[cell] + storage[cell])
+    })?;
+    match alpha.values().iter().position(|value| !value.is_normal()) {
+        Some(cell) => Err(Error::numerical("the cell has no storage, no flow and no deformation").at_row(cell)),
+        None => Ok(alpha),
+    }
+}

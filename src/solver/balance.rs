@@ -1,0 +1,87 @@
+//! Measures that do not depend on the host's units: weights for the rows, and errors field by field.
+//!
+//! Row i is divided by `Σ_j |a_ij| s_j`, where `s_j` is the typical size of j's field in the solution. A weighted
+//! residual is then the relative change of the unknowns that would explain it.
+
+use crate::sparse::{Context, vector};
+use crate::system::{Canonical, Kind, Layout};
+
+/// The 2-norm of `value(row)` over each field.
+pub fn field_norms(ctx: &Context, layout: &Layout, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+    let squares = |units: &[f64]| {
+        let mut shares: Vec<_> =
+            ctx.ranges(layout.rows(), layout.rows()).map(|rows| (rows, vec![0.0; units.len()])).collect();
+        ctx.for_each(&mut shares, |_, (rows, sums)| {
+            let mut own = vec![0.0; units.len()];
+            // Runs of one field keep their sum in a register.
+            let mut row = rows.start;
+            for run in layout.field_of[rows.clone()].chunk_by(|a, b| a == b) {
+                let (field, inverse) = (run[0] as usize, units[run[0] as usize]);
+                own[field] += (row..row + run.len()).map(|row| (inverse * value(row)).powi(2)).sum::<f64>();
+                row += run.len();
+            }
+            *sums = own;
+        });
+        let mut sums: Vec<f64> =
+            (0..units.len()).map(|field| shares.iter().map(|(_, sums)| sums[field]).sum()).collect();
+        ctx.sum_over_ranks(&mut sums);
+        sums
+    };
+    let mut units = vec![1.0; layout.fields.len()];
+    let mut sums = squares(&units);
+    for (unit, sum) in units.iter_mut().zip(&sums).filter(|(_, sum)| !(1e-280..1e280).contains(*sum)) {
+        *unit = if *sum < 1.0 { 1e160 } else { 1e-160 };
+    }
+    if units.iter().any(|&unit| unit != 1.0) {
+        sums = squares(&units);
+    }
+    sums.iter().zip(units).map(|(sum, unit)| sum.sqrt() / unit).collect()
+}
+
+pub fn total(norms: &[f64]) -> f64 {
+    norms.iter().fold(0.0, |total: f64, norm| total.hypot(*norm))
+}
+
+/// The root mean square of each field.
+pub fn typical_sizes(ctx: &Context, layout: &Layout, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+    let norms = field_norms(ctx, layout, value).into_iter().zip(&layout.fields);
+    norms.map(|(norm, field)| norm / (field.rows.len() as f64).sqrt()).collect()
+}
+
+/// Writes the weights for fields of these sizes, overwriting `work`.
+pub fn weigh_rows(ctx: &Context, system: &Canonical, sizes: &[f64], work: &mut [f64], weights: &mut [f64]) {
+    let field_of = &system.layout.field_of;
+    let mut sum_rows = |sizes: &[f64], sums: &mut [f64]| {
+        ctx.for_ranges(work, |rows, x| {
+            x.iter_mut().zip(&field_of[rows]).for_each(|(x, &field)| *x = sizes[field as usize])
+        });
+        system.grid().add_magnitudes(ctx, work, sums);
+    };
+    vector::fill(ctx, weights, 0.0);
+    sum_rows(sizes, weights);
+    if sizes.contains(&0.0) {
+        // A row that sees only fields that are zero gets the scale that they would have at the size of the others.
+        let usual = sizes.iter().fold(0.0, |most: f64, size| most.max(*size));
+        let mut fallback = weights.to_vec();
+        sum_rows(&vec![if usual > 0.0 { usual } else { 1.0 }; sizes.len()], &mut fallback);
+        vector::update(ctx, weights, &fallback, |sum, fallback| if sum > 0.0 { sum } else { fallback });
+    }
+    ctx.for_ranges(weights, |_, sums| sums.iter_mut().for_each(|sum| *sum = 1.0 / sum.clamp(1e-300, 1e300)));
+}
+
+/// `|z| / |x|` for each field, where `z` is the preconditioned residual. The components of displacement share their
+/// size, since one of them is often zero.
+pub fn error_estimates(ctx: &Context, layout: &Layout, x: &[f64], z: &[f64]) -> Vec<f64> {
+    let (sizes, errors) = (field_norms(ctx, layout, |row| x[row]), field_norms(ctx, layout, |row| z[row]));
+    let kind = |field: usize| {
+        let row = layout.canonical_row[layout.fields[field].rows[0] as usize];
+        layout.parts[layout.part_of(row as usize)].kind
+    };
+    let estimate = |field: usize| {
+        let is_vector = matches!(kind(field), Kind::Mechanics | Kind::Traction);
+        let kin = (0..sizes.len()).filter(|&other| other == field || is_vector && kind(other) == kind(field));
+        let size = total(&kin.map(|other| sizes[other]).collect::<Vec<_>>());
+        if errors[field] == 0.0 { 0.0 } else { errors[field] / size.max(errors[field]) }
+    };
+    (0..sizes.len()).map(estimate).collect()
+}

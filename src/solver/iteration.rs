@@ -1,0 +1,260 @@
+//! One attempt at a solve: runs of the Krylov method, each followed by the stopping test on the true residual.
+
+use super::balance::{error_estimates, field_norms, total, typical_sizes, weigh_rows};
+use super::operators::Operators;
+use super::options::Stop;
+use super::{FieldReport, StopReason};
+use crate::error::Result;
+use crate::krylov::{Krylov, Outcome, Problem, Run};
+use crate::sparse::{Buffer, Context, vector};
+use crate::system::{Canonical, Kind, Role};
+
+/// A field's estimated error may be this many times the tolerance.
+const ERROR_ALLOWANCE: f64 = 30.0;
+
+/// A field that is still unresolved this far below the tolerance is zero, for all that the others can tell.
+const DEEPEST: f64 = 1e-5;
+
+/// A residual within this many unit roundoffs of `|A| |x| + |b|` is rounding error.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+/// A larger relative residual is no solution even at rounding level: `x` has blown up along a null vector.
+const WORST_ROUNDING: f64 = 1e-6;
+
+/// The rows are weighed anew once a field has outgrown its estimated size by this factor.
+const OUTGROWN: f64 = 30.0;
+
+/// In canonical order.
+#[derive(Default)]
+pub struct Vectors {
+    pub b: Buffer<f64>,
+    pub x: Buffer<f64>,
+    pub r: Buffer<f64>,
+    pub z: Buffer<f64>,
+    /// Scaled so that the weighted `b` has length 1.
+    weights: Buffer<f64>,
+    /// The iterate before the current run.
+    previous: Buffer<f64>,
+}
+
+impl Vectors {
+    pub fn fit(&mut self, ctx: &Context, rows: usize) -> Result<()> {
+        let Self { b, x, r, z, weights, previous } = self;
+        [b, x, r, z, weights, previous].into_iter().try_for_each(|vector| vector.fit(ctx, rows))
+    }
+}
+
+pub struct Iteration<'a> {
+    pub system: &'a Canonical,
+    pub operators: Operators<'a>,
+    pub vectors: &'a mut Vectors,
+    pub stop: Stop,
+    /// For the plain norm, in the host's order.
+    pub host_weights: Option<&'a [f64]>,
+    /// Of each field, as the weights assume; empty until the rows have been balanced.
+    pub sizes: Vec<f64>,
+    /// Of each field, if they have been estimated for the present `x`.
+    pub errors: Option<Vec<f64>>,
+    /// By how many powers of ten the residual has fallen.
+    pub digits: f64,
+}
+
+impl Iteration<'_> {
+    /// Improves `x`, which stays finite and gets no worse. Leaves its residual in `r`.
+    pub fn run(&mut self, krylov: &mut dyn Krylov, from_zero: bool) -> Result<StopReason> {
+        let (ctx, tolerance) = (self.operators.ctx, self.operators.watch.tolerance);
+        let Vectors { b, x, r, .. } = &mut *self.vectors;
+        if vector::norm(ctx, b) == 0.0 {
+            [x, r].into_iter().for_each(|vector| vector::fill(ctx, vector, 0.0));
+            self.errors = (self.stop == Stop::Balanced).then(|| vec![0.0; self.system.layout.fields.len()]);
+            return Ok(StopReason::Converged);
+        }
+        if from_zero {
+            vector::copy(ctx, b, r)
+        } else {
+            self.operators.residual(b, x, r)
+        }
+        if self.stop == Stop::Plain {
+            self.weigh_plainly();
+        } else if !self.estimate_sizes() {
+            return ctx.check().map(|()| StopReason::NotFinite);
+        }
+        let mut ending = (self.operators.tally.iterations >= self.operators.watch.max_iterations)
+            .then_some(StopReason::MaxIterations);
+        let (mut residual, mut has_run) = (self.residual_norm(), false);
+        self.operators.watch.milestone = (residual, self.operators.tally.iterations);
+        loop {
+            ctx.check()?;
+            let Some(target) = self.target(residual, tolerance) else { return Ok(StopReason::Converged) };
+            if (has_run || !from_zero) && self.is_rounding_error(residual) {
+                return Ok(StopReason::RoundingLevel);
+            }
+            if let Some(reason) = ending {
+                let is_stuck = !matches!(reason, StopReason::Monitor | StopReason::MaxIterations);
+                return Ok(if is_stuck && self.is_inconsistent() { StopReason::Inconsistent } else { reason });
+            }
+            let Vectors { x, r, z, weights, previous, .. } = &mut *self.vectors;
+            if self.stop == Stop::Plain {
+                self.operators.precondition(r, z);
+            }
+            vector::copy(ctx, x, previous);
+            // No recurrence gets further than this in one run.
+            let target = target.max(f64::EPSILON * residual);
+            let outcome = krylov.run(&mut self.operators, Run { ctx, weights, target, x, r, z })?;
+            let (before, after) = (residual, self.measure_run(residual));
+            self.digits += (before / after.max(f64::EPSILON * before)).log10().max(0.0);
+            ending = self.operators.watch.verdict.take().or(match outcome {
+                _ if !after.is_finite() => Some(StopReason::NotFinite),
+                Outcome::Breakdown if after > 0.5 * before => Some(StopReason::Breakdown),
+                Outcome::Target if after > 0.9 * before && after > 1.1 * target => Some(StopReason::Stagnated),
+                _ if after >= before => Some(StopReason::Stagnated),
+                _ => None,
+            });
+            if self.stop == Stop::Balanced {
+                let Vectors { r, z, .. } = &mut *self.vectors;
+                self.operators.precondition(r, z);
+                self.rebalance();
+            }
+            (residual, has_run) = (self.residual_norm(), true);
+        }
+    }
+
+    fn residual_norm(&self) -> f64 {
+        let Vectors { r, weights, .. } = &*self.vectors;
+        vector::weighted_dot(self.operators.ctx, weights, r, r).sqrt()
+    }
+
+    /// Returns the true residual after a run, and undoes the run unless that is below the one `before`.
+    fn measure_run(&mut self, before: f64) -> f64 {
+        let Vectors { b, x, r, .. } = &mut *self.vectors;
+        self.operators.residual(b, x, r);
+        let after = self.residual_norm();
+        if after.is_nan() || after > before {
+            let Vectors { b, x, r, previous, .. } = &mut *self.vectors;
+            std::mem::swap(x, previous);
+            self.operators.residual(b, x, r);
+        }
+        after
+    }
+
+    /// The residual to aim for next, or `None` if the stopping test holds.
+    fn target(&mut self, residual: f64, tolerance: f64) -> Option<f64> {
+        let mut wanted = tolerance;
+        if self.stop == Stop::Balanced {
+            let errors = error_estimates(self.operators.ctx, &self.system.layout, &self.vectors.x, &self.vectors.z);
+            let excess = total(&errors) / (ERROR_ALLOWANCE * tolerance);
+            self.errors = Some(errors);
+            if residual <= tolerance && (excess.is_nan() || excess > 1.0) {
+                wanted = (0.5 * residual / excess).max(DEEPEST * tolerance);
+            }
+        }
+        (residual.is_nan() || residual > wanted).then_some(wanted)
+    }
+
+    fn weigh_plainly(&mut self) {
+        let (ctx, weights) = (self.operators.ctx, &mut self.vectors.weights);
+        vector::fill(ctx, weights, 1.0);
+        if let Some(host) = self.host_weights {
+            self.system
+                .layout
+                .canonical_row
+                .iter()
+                .zip(host)
+                .for_each(|(&row, weight)| weights[row as usize] = *weight);
+        }
+        self.normalize_weights();
+    }
+
+    fn normalize_weights(&mut self) {
+        let (ctx, Vectors { b, weights, .. }) = (self.operators.ctx, &mut *self.vectors);
+        let length = total(&field_norms(ctx, &self.system.layout, |row| weights[row] * b[row]));
+        vector::scale(ctx, weights, 1.0 / length);
+    }
+
+    fn balance(&mut self, sizes: Vec<f64>) {
+        let Vectors { weights, previous, .. } = &mut *self.vectors;
+        weigh_rows(self.operators.ctx, self.system, &sizes, previous, weights);
+        self.sizes = sizes;
+        self.normalize_weights();
+    }
+
+    /// Balances the rows for the sizes that `x + M⁻¹ r` shows, and leaves `z = M⁻¹ r`. False if that is not finite.
+    fn estimate_sizes(&mut self) -> bool {
+        let (ctx, layout) = (self.operators.ctx, &self.system.layout);
+        let Vectors { x, r, z, weights: next_r, previous: next_z, .. } = &mut *self.vectors;
+        self.operators.precondition(r, z);
+        let mut sizes = typical_sizes(ctx, layout, |row| x[row] + z[row]);
+        if sizes.contains(&0.0) {
+            // A triangular preconditioner needs a second step to reach a field that has no source of its own.
+            self.operators.residual(r, z, next_r);
+            self.operators.precondition(next_r, next_z);
+            let later = typical_sizes(ctx, layout, |row| next_z[row]);
+            sizes.iter_mut().zip(later).filter(|(size, _)| **size == 0.0).for_each(|(size, later)| *size = later);
+        }
+        let is_finite = sizes.iter().all(|size| size.is_finite());
+        if is_finite {
+            self.balance(sizes);
+        }
+        is_finite
+    }
+
+    /// Sizes only grow: the rows of a field that turns out to be zero would otherwise get unbounded weights.
+    fn rebalance(&mut self) {
+        let found = typical_sizes(self.operators.ctx, &self.system.layout, |row| self.vectors.x[row]);
+        if found.iter().zip(&self.sizes).any(|(found, assumed)| *found > OUTGROWN * assumed) {
+            self.balance(found.iter().zip(&self.sizes).map(|(found, assumed)| found.max(*assumed)).collect());
+            self.operators.watch.milestone = (self.residual_norm(), self.operators.tally.iterations);
+        }
+    }
+
+    fn is_rounding_error(&mut self, residual: f64) -> bool {
+        let (ctx, Vectors { b, x, weights, previous: sums, .. }) = (self.operators.ctx, &mut *self.vectors);
+        residual <= WORST_ROUNDING && {
+            vector::update(ctx, sums, b, |_, b| b.abs());
+            self.operators.matrix.add_magnitudes(ctx, x, sums);
+            residual <= ROUNDING * vector::weighted_dot(ctx, weights, sums, sums).sqrt()
+        }
+    }
+
+    /// After a failure: whether a uniform pressure is a null vector, which is what then stands in the way.
+    fn is_inconsistent(&mut self) -> bool {
+        let (ctx, layout) = (self.operators.ctx, &self.system.layout);
+        let Vectors { z: sums, previous: uniform, .. } = &mut *self.vectors;
+        let is_pressure = |row: usize| {
+            let role = layout.fields[layout.field_of[row] as usize].role;
+            let is_padding = layout.host_row[row] as usize >= layout.host_rows();
+            matches!(role, Role::Pressure | Role::FacePressure | Role::FracturePressure) && !is_padding
+        };
+        let has_pressure = layout.part(Kind::Cell).is_some_and(|cells| cells.roles[0] == Role::Pressure);
+        let Ok(mut product) = Buffer::zeros(ctx, sums.len()) else { return false };
+        uniform.iter_mut().enumerate().for_each(|(row, value)| *value = f64::from(is_pressure(row)));
+        vector::fill(ctx, sums, 0.0);
+        self.operators.matrix.add_magnitudes(ctx, uniform, sums);
+        self.operators.matrix.multiply(ctx, uniform, &mut product);
+        let is_singular = product.iter().zip(sums.iter()).all(|(product, sum)| product.abs() <= 1e-12 * sum);
+        has_pressure && is_singular
+    }
+
+    /// The residuals in both norms, after [`Self::run`].
+    pub fn field_reports(&mut self) -> Vec<FieldReport> {
+        let (ctx, layout) = (self.operators.ctx, &self.system.layout);
+        if self.sizes.is_empty() {
+            self.balance(typical_sizes(ctx, layout, |row| self.vectors.x[row]));
+        }
+        let Vectors { b, r, weights, .. } = &*self.vectors;
+        let plain = |vector: &[f64]| {
+            field_norms(ctx, layout, |row| vector[row] * self.host_weights.map_or(1.0, |host| layout.pick(host, row)))
+        };
+        let (reference, plain) = (total(&plain(b)), plain(r));
+        let balanced = field_norms(ctx, layout, |row| if r[row] == 0.0 { 0.0 } else { weights[row] * r[row] });
+        let report = |(index, field): (usize, &crate::system::Field)| FieldReport {
+            label: field.label,
+            role: field.role,
+            rows: field.rows.len(),
+            residual: balanced[index],
+            plain_residual: if plain[index] == 0.0 { 0.0 } else { plain[index] / reference },
+            error_estimate: self.errors.as_ref().map_or(f64::NAN, |errors| errors[index]),
+        };
+        layout.fields.iter().enumerate().map(report).collect()
+    }
+}

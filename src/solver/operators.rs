@@ -1,0 +1,107 @@
+//! The matrix and the preconditioner as a Krylov method sees them, and the watch kept over its progress.
+
+use std::ops::ControlFlow;
+
+use super::{Progress, StopReason};
+use crate::compose::Preconditioner;
+use crate::error::Error;
+use crate::krylov::Problem;
+use crate::sparse::{Buffer, Context, vector};
+use crate::system::{Grid, Layout};
+
+pub type Monitor = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send>;
+pub type HostProduct = Box<dyn FnMut(&[f64], &mut [f64]) -> Result<(), String> + Send>;
+
+/// A residual this many times the best so far will not come back.
+const DIVERGED: f64 = 1e10;
+
+/// The host's own product, and vectors in its order.
+pub struct HostOperator {
+    pub product: HostProduct,
+    pub vectors: [Buffer<f64>; 2],
+}
+
+/// The counts of one solve, over all its attempts.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub iterations: usize,
+    pub applications: usize,
+}
+
+/// Decides when an attempt is not worth going on with.
+pub struct Watch {
+    pub tolerance: f64,
+    pub max_iterations: usize,
+    /// An attempt that has not halved its residual in this many iterations has stagnated.
+    pub patience: usize,
+    /// So has one that is still running at this iteration, because something better is to hand.
+    pub deadline: usize,
+    /// The residual at the last halving, and its iteration.
+    pub milestone: (f64, usize),
+    pub verdict: Option<StopReason>,
+}
+
+impl Watch {
+    fn judge(&mut self, iteration: usize, residual: f64) -> Option<StopReason> {
+        if residual <= 0.5 * self.milestone.0 {
+            self.milestone = (residual, iteration);
+        }
+        match () {
+            () if residual > DIVERGED * self.milestone.0 => Some(StopReason::Diverged),
+            () if iteration >= self.max_iterations => Some(StopReason::MaxIterations),
+            () if iteration >= self.deadline.min(self.milestone.1 + self.patience) => Some(StopReason::Stagnated),
+            () => None,
+        }
+    }
+}
+
+pub struct Operators<'a> {
+    pub ctx: &'a Context,
+    pub layout: &'a Layout,
+    pub matrix: Grid<'a>,
+    pub host: Option<&'a mut HostOperator>,
+    pub preconditioner: &'a mut dyn Preconditioner,
+    pub monitor: Option<&'a mut Monitor>,
+    pub tally: &'a mut Tally,
+    pub watch: Watch,
+}
+
+impl Operators<'_> {
+    /// `r = b - A x`
+    pub fn residual(&mut self, b: &[f64], x: &[f64], r: &mut [f64]) {
+        self.multiply(x, r);
+        vector::update(self.ctx, r, b, |product, b| b - product);
+    }
+}
+
+impl Problem for Operators<'_> {
+    fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
+        let Some(HostOperator { product, vectors: [from, to] }) = self.host else {
+            return self.matrix.multiply(self.ctx, x, y);
+        };
+        self.layout.scatter(self.ctx, x, from);
+        if !self.ctx.has_failed()
+            && let Err(why) = product(from, to)
+        {
+            self.ctx.fail(Error::numerical(format!("the host's operator failed: {why}")));
+        }
+        self.layout.gather(self.ctx, to, y);
+    }
+
+    fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
+        self.tally.applications += 1;
+        self.preconditioner.apply(self.ctx, r, z);
+    }
+
+    fn proceed(&mut self, residual: f64) -> bool {
+        if self.ctx.has_failed() {
+            return false;
+        }
+        self.tally.iterations += 1;
+        let progress = Progress { iteration: self.tally.iterations, residual, tolerance: self.watch.tolerance };
+        let stopped = self.monitor.as_mut().is_some_and(|monitor| monitor(&progress).is_break());
+        self.watch.verdict =
+            if stopped { Some(StopReason::Monitor) } else { self.watch.judge(progress.iteration, residual) };
+        self.watch.verdict.is_none()
+    }
+}

@@ -1,0 +1,166 @@
+//! Options as text: checked when they are set, and kept as given.
+
+mod table;
+mod typed;
+
+use std::collections::BTreeMap;
+
+use table::{BLOCK, Entry, TABLE, Values};
+pub use typed::{Config, KrylovKind, Policy, Save, Stop};
+
+use crate::error::{Error, Result};
+use crate::methods::Block;
+
+/// One line of the table of options.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct OptionInfo {
+    /// In a key that starts with `BLOCK.`, that stands for `mechanics.`, `flux.`, `pressure.` or `flow.`, or is left
+    /// out for all blocks.
+    pub key: &'static str,
+    /// Words with `|` between them, or the kind of number.
+    pub values: &'static str,
+    /// The value in effect until the option is set.
+    pub default: &'static str,
+    /// What it does.
+    pub help: &'static str,
+}
+
+/// Every option, in the order of the manual.
+pub fn options() -> Vec<OptionInfo> {
+    let info = |&Entry { key, values, default, help }: &Entry| {
+        let values = match (values, default == "auto") {
+            (Values::Words(words), _) => words,
+            (Values::Count(..), false) => "integer",
+            (Values::Count(..), true) => "auto|integer",
+            (Values::Number(..), false) => "number",
+            (Values::Number(..), true) => "auto|number",
+            (Values::Path, _) => "path",
+        };
+        OptionInfo { key, values, default, help }
+    };
+    TABLE.iter().map(info).collect()
+}
+
+#[derive(Clone, Default)]
+pub struct Options {
+    values: BTreeMap<String, String>,
+}
+
+/// Every key that an entry stands for.
+fn spellings(entry: &Entry) -> Vec<String> {
+    match entry.key.strip_prefix(BLOCK) {
+        None => vec![entry.key.into()],
+        Some(key) => {
+            [key.into()].into_iter().chain(Block::ALL.map(|block| format!("{}.{key}", block.name()))).collect()
+        }
+    }
+}
+
+/// A key's entry, and the key without its block if it has one.
+fn find(key: &str) -> Result<(&'static Entry, Option<&str>)> {
+    let general = key.split_once('.').filter(|(prefix, _)| Block::ALL.iter().any(|block| block.name() == *prefix));
+    let general = general.map(|(_, rest)| rest);
+    let fits =
+        |entry: &&Entry| entry.key.strip_prefix(BLOCK).map_or(entry.key == key, |own| own == general.unwrap_or(key));
+    TABLE.iter().find(fits).map(|entry| (entry, general)).ok_or_else(|| {
+        let nearest = TABLE.iter().flat_map(spellings).min_by_key(|known| strsim::damerau_levenshtein(known, key));
+        Error::bad_option(format!("unknown option '{key}'; the nearest is '{}'", nearest.unwrap_or_default()))
+    })
+}
+
+/// The value in the form in which it is kept.
+fn checked(entry: &Entry, key: &str, value: &str) -> Result<String> {
+    let word = value.to_ascii_lowercase();
+    let (kept, wanted) = match entry.values {
+        Values::Path => {
+            (Some(value.into()).filter(|_| !value.is_empty() && !value.contains(['"', '\n'])), "a path".into())
+        }
+        _ if word == "auto" && entry.default == "auto" => return Ok(word),
+        Values::Words(words) => {
+            let word = match word.as_str() {
+                "true" | "on" | "1" => "yes",
+                "false" | "off" | "0" => "no",
+                word => word,
+            };
+            let found = words.split('|').find(|own| *own == word.replace('_', "-"));
+            (found.map(String::from), format!("one of {}", words.replace('|', ", ")))
+        }
+        Values::Count(least, most) => {
+            let count = word.parse().ok().filter(|count: &usize| (least..=most).contains(count));
+            (count.map(|count| count.to_string()), format!("an integer from {least} to {most}"))
+        }
+        Values::Number(least, most) => {
+            // Fortran writes 1.0D-8.
+            let word = word.replace('d', "e");
+            let fits = word.parse().is_ok_and(|number: f64| (least..=most).contains(&number));
+            (fits.then_some(word), format!("a number from {least} to {most}"))
+        }
+    };
+    kept.ok_or_else(|| Error::bad_option(format!("option {key} cannot be '{value}'; it takes {wanted}")))
+}
+
+impl Options {
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let key = key.trim().to_ascii_lowercase();
+        let value = checked(find(&key)?.0, &key, value.trim())?;
+        self.values.insert(key, value);
+        Ok(())
+    }
+
+    /// Takes all of the `key=value` pairs in `text`, or none.
+    pub fn set_text(&mut self, text: &str) -> Result<()> {
+        let mut changed = self.clone();
+        let lines: Vec<_> = text.trim_start_matches('\u{feff}').lines().collect();
+        for (number, line) in (1..).zip(&lines) {
+            let name_line =
+                |error: Error| if lines.len() > 1 { error.within(format_args!("line {number}")) } else { error };
+            changed.set_line(line).map_err(name_line)?;
+        }
+        *self = changed;
+        Ok(())
+    }
+
+    /// Pairs are parted by blanks, `#` starts a comment, and a value in double quotes may hold either.
+    fn set_line(&mut self, line: &str) -> Result<()> {
+        let ends_word = |letter: char| letter.is_whitespace() || letter == '#';
+        let mut rest = line.trim_start();
+        while !rest.is_empty() && !rest.starts_with('#') {
+            let (key, after) =
+                rest.split_at(rest.find(|letter| ends_word(letter) || letter == '=').unwrap_or(rest.len()));
+            let after = after.trim_start().strip_prefix('=').map(str::trim_start);
+            let after = after.ok_or_else(|| Error::bad_option(format!("'{key}' is not of the form key=value")))?;
+            let unclosed = || Error::bad_option(format!("the value of {key} has no closing quote"));
+            let (value, after) = match after.strip_prefix('"') {
+                Some(quoted) => quoted.split_once('"').ok_or_else(unclosed)?,
+                None => after.split_at(after.find(ends_word).unwrap_or(after.len())),
+            };
+            self.set(key, value)?;
+            rest = after.trim_start();
+        }
+        Ok(())
+    }
+
+    /// The value in effect: the key's own, else that for all blocks, else the default.
+    pub fn get(&self, key: &str) -> Result<&str> {
+        let key = key.trim().to_ascii_lowercase();
+        let (entry, general) = find(&key)?;
+        let given = self.values.get(&key).or_else(|| self.values.get(general?));
+        Ok(given.map_or(entry.default, String::as_str))
+    }
+
+    /// These options with `winner` laid over them. Its key for all blocks beats a single block's too.
+    pub fn under(&self, winner: &Self) -> Self {
+        let beaten = |key: &str| {
+            find(key).ok().and_then(|(_, general)| general).is_some_and(|key| winner.values.contains_key(key))
+        };
+        let kept = self.values.iter().filter(|(key, _)| !beaten(key));
+        Self { values: kept.chain(&winner.values).map(|(key, value)| (key.clone(), value.clone())).collect() }
+    }
+
+    /// The options that decide a solve, as the text of an options file.
+    pub fn to_text(&self) -> String {
+        let deciding = self.values.iter().filter(|(key, _)| !key.starts_with("save"));
+        deciding.map(|(key, value)| format!("{key}={value}\n")).collect()
+    }
+}

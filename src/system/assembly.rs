@@ -1,0 +1,228 @@
+//! Sorting the host's entries into a block matrix for each pair of parts, and reading them back.
+
+use std::sync::Arc;
+
+use super::input::Rows;
+use super::source::Source;
+use super::{Layout, Part};
+use crate::error::Result;
+use crate::sparse::{ABSENT, Buffer, Context, Matrix, Pattern, PatternPiece, Shape, take_front};
+
+/// The matrices, row of parts after row of parts; `None` where nothing is stored.
+pub type Matrices = Vec<Option<Matrix>>;
+
+pub struct Assembly<'a> {
+    ctx: &'a Context,
+    layout: &'a Layout,
+    host: &'a Rows<'a>,
+    /// The nodes of all parts are numbered through; this is where each part starts, and the end.
+    first_node: Vec<usize>,
+    /// The node and the component of each host column.
+    places: Buffer<[u32; 2]>,
+}
+
+impl<'a> Assembly<'a> {
+    pub fn new(ctx: &'a Context, layout: &'a Layout, host: &'a Rows<'a>) -> Result<Self> {
+        let (mut first_node, mut places) = (vec![0], Buffer::zeros(ctx, layout.host_rows())?);
+        for part in &layout.parts {
+            let first = first_node[first_node.len() - 1];
+            for (node, rows) in (first as u32..).zip(layout.host_row[part.span()].chunks_exact(part.size())) {
+                let present = (0..).zip(rows).filter(|(_, row)| **row != ABSENT);
+                present.for_each(|(component, &row)| places[row as usize] = [node, component]);
+            }
+            first_node.push(first + part.nodes);
+        }
+        Ok(Self { ctx, layout, host, first_node, places })
+    }
+
+    fn host_rows(&self, part: &Part, node: usize) -> &[u32] {
+        &self.layout.host_row[part.start + node * part.size()..][..part.size()]
+    }
+
+    fn node_count(&self) -> usize {
+        self.first_node[self.layout.parts.len()]
+    }
+
+    /// About how many of the host's entries lie in the rows of a part.
+    fn entries_of(&self, part: &Part) -> usize {
+        let step = (part.rows() / 256) | 1;
+        let mut count = 0;
+        for &row in self.layout.host_row[part.span()].iter().step_by(step) {
+            self.host.columns(row as usize, |_| count += 1);
+        }
+        count * step
+    }
+
+    /// Matrices on the host's pattern, with values still to be filled. An `old` one whose pattern has not changed is
+    /// kept, so that its version still tells whether its values have.
+    pub fn allocate(&self, mut old: Matrices) -> Result<Matrices> {
+        let mut matrices = Vec::new();
+        for (index, part) in self.layout.parts.iter().enumerate() {
+            for (pattern, other) in self.patterns(index)?.into_iter().zip(&self.layout.parts) {
+                let kept = old.get_mut(matrices.len()).and_then(Option::take);
+                let shape = Shape { height: part.size(), width: other.size() };
+                matrices.push(match kept.filter(|kept| kept.pattern().same_as(&pattern)) {
+                    None if pattern.entries() > 0 => Some(Matrix::zeros(self.ctx, &pattern, shape)?),
+                    kept => kept,
+                });
+            }
+        }
+        Ok(matrices)
+    }
+
+    /// The patterns in one row of parts. Blocks on the diagonal are always stored.
+    fn patterns(&self, index: usize) -> Result<Vec<Arc<Pattern>>> {
+        let (ctx, parts) = (self.ctx, &self.layout.parts);
+        let (part, work) = (&parts[index], self.entries_of(&parts[index]));
+        let mut shares = ctx.map(ctx.ranges(part.nodes, work), |nodes| {
+            let expected = |other: usize| if other == index { work / part.size().pow(2) / ctx.shares(work) } else { 0 };
+            let piece = |other: usize| PatternPiece::new(ctx, nodes.len(), expected(other));
+            let mut pieces = (0..parts.len()).map(piece).collect::<Result<Vec<_>>>()?;
+            let mut last_seen = Buffer::filled(ctx, self.node_count(), ABSENT)?;
+            let (places, last_seen, mut columns) = (&*self.places, &mut *last_seen, Vec::new());
+            for node in nodes {
+                columns.clear();
+                let mut note = |other: u32| {
+                    if std::mem::replace(&mut last_seen[other as usize], node as u32) != node as u32 {
+                        columns.push(other);
+                    }
+                };
+                for &row in self.host_rows(part, node) {
+                    self.host.columns(row as usize, |column| note(places[column][0]));
+                }
+                note((self.first_node[index] + node) as u32);
+                columns.sort_unstable();
+                let mut rest = &mut columns[..];
+                for (piece, ends) in pieces.iter_mut().zip(self.first_node.windows(2)) {
+                    let count = rest.partition_point(|&other| (other as usize) < ends[1]);
+                    let own = take_front(&mut rest, count);
+                    own.iter_mut().for_each(|other| *other -= ends[0] as u32);
+                    piece.push_row(own)?;
+                }
+            }
+            Ok(pieces.into_iter())
+        })?;
+        let join = |other: &Part| {
+            let pieces: Vec<_> = shares.iter_mut().filter_map(Iterator::next).collect();
+            Pattern::join(ctx, &pieces, other.nodes)
+        };
+        parts.iter().map(join).collect()
+    }
+
+    /// Writes the values of `all` rows, or of those that changed pieces reach. Only a matrix whose values differ gets
+    /// a new version. Returns the first host row that is zero throughout, if any.
+    pub fn fill(&self, matrices: &mut Matrices, all: bool) -> Result<Option<usize>> {
+        let mut zero_rows = Vec::new();
+        for (index, row) in matrices.chunks_exact_mut(self.layout.parts.len()).enumerate() {
+            let host_rows = &self.layout.host_row[self.layout.parts[index].span()];
+            let mut changed = self.host.pieces.iter().filter(|piece| piece.changed);
+            if all || changed.any(|piece| host_rows.iter().any(|&row| piece.rows.contains(&(row as usize)))) {
+                zero_rows.extend(self.fill_part(index, row)?);
+            }
+        }
+        Ok(zero_rows.into_iter().min())
+    }
+
+    fn fill_part(&self, index: usize, matrices: &mut [Option<Matrix>]) -> Result<Option<usize>> {
+        let (ctx, part) = (self.ctx, &self.layout.parts[index]);
+        let stored =
+            matrices.iter().zip(&self.first_node).filter_map(|(matrix, &first)| Some((matrix.as_ref()?, first)));
+        let target = |(matrix, first): (&Matrix, usize)| (matrix.shared_pattern(), matrix.shape().area(), first);
+        let targets: Vec<Target> = stored.map(target).collect();
+        let widest = targets.iter().map(|(pattern, area, _)| pattern.longest_row() * area).sum();
+        let work = matrices.iter().flatten().map(|matrix| 2 * matrix.values().len()).sum();
+        let share = |nodes| {
+            let (slot_of, sums) = (Buffer::zeros(ctx, self.node_count())?, Buffer::zeros(ctx, widest)?);
+            Ok(Share { nodes, slot_of, sums, changed: vec![false; targets.len()], zero_row: None })
+        };
+        let mut shares = ctx.ranges(part.nodes, work).map(share).collect::<Result<Vec<_>>>()?;
+        Matrix::edit_values(&mut matrices.iter_mut().flatten().collect::<Vec<_>>(), ctx, |mut values| {
+            let mut jobs = Vec::new();
+            for share in &mut shares {
+                let cut = |(rest, (pattern, area, _)): (_, &Target)| {
+                    take_front(rest, (pattern.offsets()[share.nodes.end] - pattern.offsets()[share.nodes.start]) * area)
+                };
+                let own: Vec<_> = values.iter_mut().zip(&targets).map(cut).collect();
+                jobs.push((share, own));
+            }
+            ctx.for_each(&mut jobs, |_, (share, values)| self.fill_share(index, &targets, share, values));
+            (0..targets.len()).map(|target| jobs.iter().any(|(share, _)| share.changed[target])).collect()
+        });
+        Ok(shares.iter().filter_map(|share| share.zero_row).min())
+    }
+
+    /// Each node's row of blocks is summed in cache, then compared with and copied to its place.
+    fn fill_share(&self, index: usize, targets: &[Target], share: &mut Share, values: &mut [&mut [f64]]) {
+        let part = &self.layout.parts[index];
+        let (height, places, slot_of) = (part.size(), &*self.places, &mut *share.slot_of);
+        for node in share.nodes.clone() {
+            let mut length = 0;
+            for (pattern, area, first) in targets {
+                for &column in pattern.row(node) {
+                    slot_of[first + column as usize] = length;
+                    length += area;
+                }
+            }
+            let sums = &mut share.sums[..length];
+            sums.fill(0.0);
+            for (r, &row) in self.host_rows(part, node).iter().enumerate() {
+                if row == ABSENT {
+                    sums[slot_of[self.first_node[index] + node] + r * height + r] = 1.0;
+                    continue;
+                }
+                self.host.entries(row as usize, |column, value| {
+                    let [other, component] = places[column];
+                    sums[slot_of[other as usize] + component as usize * height + r] += value;
+                });
+                if sums[r..].iter().step_by(height).all(|&sum| sum == 0.0) {
+                    share.zero_row = Some(share.zero_row.map_or(row as usize, |first| first.min(row as usize)));
+                }
+            }
+            let mut sums = sums;
+            for (((pattern, area, _), rest), changed) in targets.iter().zip(&mut *values).zip(&mut share.changed) {
+                let length = pattern.row(node).len() * area;
+                let (from, to) = (take_front(&mut sums, length), take_front(rest, length));
+                if *changed || from.iter().zip(&*to).fold(false, |differs, (new, old)| differs | (new != old)) {
+                    *changed = true;
+                    to.copy_from_slice(from);
+                }
+            }
+        }
+    }
+}
+
+/// A matrix being filled: its pattern, the area of a block, and the number of its first column among all nodes.
+type Target = (Arc<Pattern>, usize, usize);
+
+struct Share {
+    nodes: std::ops::Range<usize>,
+    slot_of: Buffer<usize>,
+    sums: Buffer<f64>,
+    changed: Vec<bool>,
+    zero_row: Option<usize>,
+}
+
+/// Values on the host's pattern that assemble to `matrices`. Of repeated entries, the first gets their sum.
+pub fn read_back(ctx: &Context, layout: &Layout, matrices: &Matrices, source: &Source) -> Result<Buffer<f64>> {
+    let place = |host: usize| {
+        let row = layout.canonical_row[host] as usize;
+        let index = layout.part_of(row);
+        let (part, inside) = (&layout.parts[index], row - layout.parts[index].start);
+        (index, inside / part.size(), inside % part.size())
+    };
+    let mut values = Buffer::zeros(ctx, source.value_count())?;
+    let mut last_seen = Buffer::filled(ctx, source.rows(), ABSENT)?;
+    for row in 0..source.rows() {
+        let (part, node, r) = place(row);
+        source.visit(row, false, |column, index| {
+            let (other_part, other, c) = place(column);
+            if std::mem::replace(&mut last_seen[column], row as u32) != row as u32
+                && let Some(matrix) = &matrices[part * layout.parts.len() + other_part]
+                && let Some(block) = matrix.block(node, other)
+            {
+                values[index] = block[c * matrix.shape().height + r];
+            }
+        });
+    }
+    Ok(values)
+}

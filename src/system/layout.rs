@@ -1,0 +1,191 @@
+//! The canonical order of the unknowns: part after part, and within a part node after node.
+
+use std::ops::Range;
+
+use super::Role;
+use super::fields::Field;
+use super::grouping::{Family, Strand};
+use crate::error::{Error, Result};
+use crate::sparse::{ABSENT, Buffer, Context, MAX_BLOCK, vector};
+
+/// What a part holds, in the order in which the methods eliminate the parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    /// Wells, closure laws, and whatever belongs to no cell or node.
+    Local,
+    Traction,
+    /// Displacements of the rock and of fracture walls, and their jumps.
+    Mechanics,
+    Flux,
+    InterfaceFlux,
+    /// The unknowns of flow cells, with the pressure first if it is known.
+    Cell,
+    FacePressure,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Local => "local unknowns",
+            Self::Traction => "traction",
+            Self::Mechanics => "displacement",
+            Self::Flux => "flux",
+            Self::InterfaceFlux => "interface flux",
+            Self::Cell => "cells",
+            Self::FacePressure => "face pressure",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Part {
+    pub kind: Kind,
+    /// Of each unknown of a node.
+    pub roles: Vec<Role>,
+    pub nodes: usize,
+    /// The first canonical row.
+    pub start: usize,
+}
+
+impl Part {
+    /// Unknowns to a node.
+    pub fn size(&self) -> usize {
+        self.roles.len()
+    }
+
+    pub fn rows(&self) -> usize {
+        self.nodes * self.size()
+    }
+
+    pub fn span(&self) -> Range<usize> {
+        self.start..self.start + self.rows()
+    }
+
+    /// Makes the row of an error inside this part a canonical row.
+    pub fn locate(&self, mut error: Error) -> Error {
+        match error.take_row() {
+            Some(row) => error.at_row(self.start + row),
+            None => error.within(self.kind.name()),
+        }
+    }
+}
+
+pub struct Layout {
+    pub parts: Vec<Part>,
+    pub fields: Vec<Field>,
+    /// For each canonical row. Cells with fewer unknowns than others are padded with `ABSENT` rows of the identity.
+    pub host_row: Buffer<u32>,
+    /// For each host row.
+    pub canonical_row: Buffer<u32>,
+    /// For each canonical row, its index in `fields`; padding takes that of its cell's first row.
+    pub field_of: Buffer<u16>,
+}
+
+/// The order of the unknowns in a cell.
+const CELL_ROLES: [Role; 4] = [Role::Pressure, Role::Temperature, Role::Transport, Role::Other];
+
+fn cell_role(strand: &Strand<'_>) -> Role {
+    if strand.field.role == Role::FracturePressure { Role::Pressure } else { strand.field.role }
+}
+
+/// The parts, and the host's row for each canonical row.
+pub fn arrange(ctx: &Context, families: &[Family<'_>]) -> Result<(Vec<Part>, Buffer<u32>)> {
+    let mut kinds: Vec<_> = families.iter().map(|family| family.kind).collect();
+    kinds.sort_unstable();
+    kinds.dedup();
+    let (mut parts, mut host_row) = (Vec::new(), Buffer::with_capacity(ctx, 0)?);
+    for kind in kinds {
+        let members: Vec<_> = families.iter().filter(|family| family.kind == kind).collect();
+        let roles = node_roles(&members);
+        let slots: Vec<_> = members.iter().map(|family| slots(family, &roles)).collect();
+        // Nodes keep the host's order, which carries its locality and is the order of the coordinates.
+        let mut nodes = Buffer::<[u32; 3]>::with_capacity(ctx, members.iter().map(|f| f.strands[0].nodes).sum())?;
+        for (member, family) in (0..).zip(&members) {
+            let leader = &family.strands[0];
+            (0..leader.nodes).try_for_each(|node| nodes.push([leader.row(node) as u32, member, node as u32]))?;
+        }
+        nodes.sort_unstable_by_key(|node| node[0]);
+        let part = Part { kind, roles, nodes: nodes.len(), start: host_row.len() };
+        if part.size() > MAX_BLOCK || part.span().end >= ABSENT as usize {
+            return Err(Error::bad_data("the cells differ too much in their unknowns to be stored in equal blocks"));
+        }
+        for &[_, member, node] in nodes.iter() {
+            let mut rows = slots[member as usize].iter().map(|slot| slot.map(|strand| strand.row(node as usize)));
+            rows.try_for_each(|row| host_row.push(row.map_or(ABSENT, |row| row as u32)))?;
+        }
+        parts.push(part);
+    }
+    Ok((parts, host_row))
+}
+
+/// A cell has room for the most unknowns of each role that any family has.
+fn node_roles(members: &[&Family<'_>]) -> Vec<Role> {
+    if members[0].kind != Kind::Cell {
+        return members[0].strands.iter().map(|strand| strand.field.role).collect();
+    }
+    let count = |family: &Family<'_>, role| family.strands.iter().filter(|strand| cell_role(strand) == role).count();
+    let most = |role| members.iter().map(|family| count(family, role)).max().unwrap_or(0);
+    CELL_ROLES.into_iter().flat_map(|role| std::iter::repeat_n(role, most(role))).collect()
+}
+
+/// The family's strand for each unknown of a node.
+fn slots<'a>(family: &Family<'a>, roles: &[Role]) -> Vec<Option<Strand<'a>>> {
+    let mut unplaced = family.strands.clone();
+    let place = |role: &Role| {
+        let index = unplaced.iter().position(|strand| family.kind != Kind::Cell || cell_role(strand) == *role)?;
+        Some(unplaced.remove(index))
+    };
+    roles.iter().map(place).collect()
+}
+
+impl Layout {
+    pub(super) fn new(ctx: &Context, fields: Vec<Field>, parts: Vec<Part>, host_row: Buffer<u32>) -> Result<Self> {
+        let mut canonical_row = Buffer::zeros(ctx, fields.iter().map(|field| field.rows.len()).sum())?;
+        for (row, &host) in (0..).zip(host_row.iter()).filter(|(_, host)| **host != ABSENT) {
+            canonical_row[host as usize] = row;
+        }
+        let mut field_of = Buffer::zeros(ctx, host_row.len())?;
+        for (index, field) in (0..).zip(&fields) {
+            field.rows.iter().for_each(|&row| field_of[canonical_row[row as usize] as usize] = index);
+        }
+        for row in (1..host_row.len()).filter(|&row| host_row[row] == ABSENT) {
+            field_of[row] = field_of[row - 1];
+        }
+        Ok(Self { parts, fields, host_row, canonical_row, field_of })
+    }
+
+    pub fn rows(&self) -> usize {
+        self.host_row.len()
+    }
+
+    pub fn host_rows(&self) -> usize {
+        self.canonical_row.len()
+    }
+
+    pub fn part(&self, kind: Kind) -> Option<&Part> {
+        self.parts.iter().find(|part| part.kind == kind)
+    }
+
+    /// The index of the part that holds a canonical row.
+    pub fn part_of(&self, row: usize) -> usize {
+        self.parts.partition_point(|part| part.start <= row) - 1
+    }
+
+    pub fn orders_like(&self, other: &Self) -> bool {
+        self.parts == other.parts && *self.host_row == *other.host_row
+    }
+
+    /// The entry of a host's vector for a canonical row.
+    #[inline]
+    pub fn pick(&self, host: &[f64], row: usize) -> f64 {
+        host.get(self.host_row[row] as usize).copied().unwrap_or(0.0)
+    }
+
+    pub fn gather(&self, ctx: &Context, host: &[f64], canonical: &mut [f64]) {
+        ctx.for_ranges(canonical, |rows, to| to.iter_mut().zip(rows).for_each(|(to, row)| *to = self.pick(host, row)));
+    }
+
+    pub fn scatter(&self, ctx: &Context, canonical: &[f64], host: &mut [f64]) {
+        vector::gather(ctx, canonical, &self.canonical_row, host);
+    }
+}

@@ -1,0 +1,189 @@
+//! A checked copy of the pattern of one CSR array set, in the host's own order of entries.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::{BlockOrder, Csr, with_indices};
+use crate::error::{Error, Result};
+use crate::sparse::{Buffer, Context, MAX_BLOCK, Pattern, vector};
+
+/// Rows are numbered in 32 bits, with room to spare for padding. Entries are numbered in 64.
+pub const MOST_ROWS: usize = i32::MAX as usize;
+
+/// Names a scalar row, counted from 0, in the caller's terms.
+pub type RowName<'a> = &'a dyn Fn(usize) -> String;
+
+pub struct Source {
+    /// Of blocks; columns may be unsorted and repeated.
+    pattern: Arc<Pattern>,
+    pub base: usize,
+    pub block: usize,
+    order: BlockOrder,
+    pub one_triangle: bool,
+    /// The transposed pattern, and the entry that each of its entries mirrors.
+    mirror: Option<(Arc<Pattern>, Buffer<usize>)>,
+}
+
+/// An index less its base; what lay below the base becomes huge.
+#[inline]
+fn from_base<T: TryInto<i64>>(index: T, base: usize) -> u64 {
+    index.try_into().unwrap_or(i64::MAX).wrapping_sub(base as i64) as u64
+}
+
+impl Source {
+    /// A matrix that is not `square` is as wide as its columns reach.
+    pub fn new(ctx: &Context, csr: &Csr<'_>, square: bool, name: RowName<'_>) -> Result<Self> {
+        let offsets = checked_offsets(ctx, csr, name)?;
+        let (rows, base, block) = (offsets.len() - 1, csr.base as usize, csr.block_size);
+        let limit = if square || csr.one_triangle { rows } else { MOST_ROWS / block };
+        let mut columns = Buffer::<u32>::zeros(ctx, offsets[rows])?;
+        let stray = AtomicBool::new(false);
+        with_indices!(csr.columns, given => ctx.for_ranges(&mut columns, |range, columns| {
+            let mut inside = true;
+            for (column, &index) in columns.iter_mut().zip(&given[range]) {
+                inside &= from_base(index, base) < limit as u64;
+                *column = from_base(index, base) as u32;
+            }
+            stray.fetch_or(!inside, Ordering::Relaxed);
+        }));
+        let outside = |&entry: &usize| from_base(csr.columns.get(entry), base) >= limit as u64;
+        if let Some(entry) = stray.into_inner().then(|| (0..columns.len()).find(outside)).flatten() {
+            let row = name((offsets.partition_point(|&offset| offset <= entry) - 1) * block);
+            let (column, last) = (csr.columns.get(entry), limit + base - 1);
+            return Err(Error::bad_data(format!("{row}: column {column} is outside {base} to {last} (base {base})")));
+        }
+        let reach = || columns.iter().max().map_or(0, |&column| column as usize + 1);
+        let width = if limit == rows { rows } else { reach() };
+        let (pattern, order) = (Pattern::new(offsets, columns, width), csr.block_order);
+        let mut source = Self { pattern, base, block, order, one_triangle: csr.one_triangle, mirror: None };
+        if csr.one_triangle {
+            source.check_triangle(name)?;
+            source.prepare_mirror(ctx)?;
+        }
+        Ok(source)
+    }
+
+    fn check_triangle(&self, name: RowName<'_>) -> Result<()> {
+        let first = |upper: bool| {
+            let on_side = |row: usize, column: usize| column != row && (column > row) == upper;
+            (0..self.pattern.rows()).find(|&row| self.pattern.row(row).iter().any(|&at| on_side(row, at as usize)))
+        };
+        match (first(true), first(false)) {
+            (Some(above), Some(below)) => Err(Error::bad_data(format!(
+                "one triangle was announced, but {} has an entry above the diagonal and {} one below",
+                name(above * self.block),
+                name(below * self.block)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn prepare_mirror(&mut self, ctx: &Context) -> Result<()> {
+        if self.mirror.is_none() {
+            self.mirror = Some(self.pattern.transposed(ctx)?);
+        }
+        Ok(())
+    }
+
+    /// Whether `csr` differs from this only in its values.
+    pub fn matches(&self, ctx: &Context, csr: &Csr<'_>) -> bool {
+        let (offsets, columns, base) = (self.pattern.offsets(), self.pattern.all_columns(), self.base);
+        let form = (csr.base, csr.block_size, csr.block_order, csr.one_triangle);
+        if form != (base as i64, self.block, self.order, self.one_triangle)
+            || (csr.offsets.len(), csr.columns.len()) != (offsets.len(), columns.len())
+            || !offsets.iter().enumerate().all(|(row, &own)| from_base(csr.offsets.get(row), base) == own as u64)
+        {
+            return false;
+        }
+        with_indices!(csr.columns, given => 0.0 == ctx.sum(columns.len(), |range| {
+            let pairs = columns[range.clone()].iter().zip(&given[range]);
+            f64::from(pairs.fold(false, |differs, (&own, &index)| differs | (from_base(index, base) != own.into())))
+        }))
+    }
+
+    pub fn check_values(&self, ctx: &Context, values: &[f64], name: RowName<'_>) -> Result<()> {
+        if values.len() != self.value_count() {
+            let (given, needed) = (values.len(), self.value_count());
+            return Err(Error::misuse(format!("{given} values were passed, but the pattern has {needed}")));
+        }
+        let Some(index) = vector::first_not_finite(ctx, values) else { return Ok(()) };
+        let (entry, inside) = (index / self.block.pow(2), index % self.block.pow(2));
+        let (major, minor) = (inside / self.block, inside % self.block);
+        let (r, c) = if self.order == BlockOrder::RowMajor { (major, minor) } else { (minor, major) };
+        let row = (self.pattern.offsets().partition_point(|&offset| offset <= entry) - 1) * self.block + r;
+        let column = self.pattern.all_columns()[entry] as usize * self.block + c + self.base;
+        Err(Error::bad_data(format!("{}: the entry in column {column} is {}", name(row), values[index])))
+    }
+
+    /// Scalar rows.
+    pub fn rows(&self) -> usize {
+        self.pattern.rows() * self.block
+    }
+
+    /// Scalar columns, as far as they are known.
+    pub fn columns(&self) -> usize {
+        self.pattern.column_count() * self.block
+    }
+
+    pub fn value_count(&self) -> usize {
+        self.pattern.entries() * self.block * self.block
+    }
+
+    /// Calls `visit(column, index of the value)` for each entry in a scalar row of the matrix or of its transpose.
+    #[inline]
+    pub fn visit(&self, row: usize, transposed: bool, mut visit: impl FnMut(usize, usize)) {
+        let size = self.block;
+        if size == 1 && !transposed && !self.one_triangle {
+            let entries = self.pattern.range(row).zip(self.pattern.row(row));
+            return entries.for_each(|(entry, &column)| visit(column as usize, entry));
+        }
+        let (node, r) = (row / size, row % size);
+        let mut visit_block = |column: u32, entry: usize, flipped: bool| {
+            let along_rows = (self.order == BlockOrder::RowMajor) != flipped;
+            for c in 0..size {
+                let inside = if along_rows { r * size + c } else { c * size + r };
+                visit(column as usize * size + c, entry * size * size + inside);
+            }
+        };
+        if self.one_triangle || !transposed {
+            let entries = self.pattern.range(node).zip(self.pattern.row(node));
+            entries.for_each(|(entry, &column)| visit_block(column, entry, transposed));
+        }
+        if let Some((mirror, entries)) = self.mirror.as_ref().filter(|_| self.one_triangle || transposed)
+            && node < mirror.rows()
+        {
+            let mirrored = entries[mirror.range(node)].iter().zip(mirror.row(node));
+            let wanted = mirrored.filter(|&(_, &column)| !self.one_triangle || column as usize != node);
+            wanted.for_each(|(&entry, &column)| visit_block(column, entry, true));
+        }
+    }
+}
+
+/// The offsets counted from 0, once everything but columns and values has been checked.
+fn checked_offsets(ctx: &Context, csr: &Csr<'_>, name: RowName<'_>) -> Result<Buffer<usize>> {
+    let (base, block) = (csr.base, csr.block_size);
+    if !(0..=1).contains(&base) {
+        return Err(Error::misuse(format!("the index base is {base}, but must be 0 or 1")));
+    }
+    if !(1..=MAX_BLOCK).contains(&block) {
+        return Err(Error::misuse(format!("the block size is {block}, but must be 1 to {MAX_BLOCK}")));
+    }
+    let rows = csr.offsets.len().checked_sub(1).ok_or_else(|| Error::misuse("the offsets are empty"))?;
+    if rows > MOST_ROWS / block {
+        return Err(Error::bad_data(format!("the matrix has more than {MOST_ROWS} rows")));
+    }
+    let first = csr.offsets.get(0);
+    if first != base {
+        return Err(Error::bad_data(format!("the offsets start at {first}, but the index base is {base}")));
+    }
+    if let Some(row) = (0..rows).find(|&row| csr.offsets.get(row + 1) < csr.offsets.get(row)) {
+        let (start, end) = (csr.offsets.get(row), csr.offsets.get(row + 1));
+        return Err(Error::bad_data(format!("{}: the offsets fall from {start} to {end}", name(row * block))));
+    }
+    let entries = from_base(csr.offsets.get(rows), base as usize);
+    if entries != csr.columns.len() as u64 {
+        let given = csr.columns.len();
+        return Err(Error::misuse(format!("the offsets count {entries} entries, but {given} columns were passed")));
+    }
+    Buffer::collect(ctx, (0..=rows).map(|row| (csr.offsets.get(row) - base) as usize))
+}

@@ -18,4 +18,4 @@ mod text;
 pub(crate) use binary::read_raw_f32;
 pub use files::{read_labels, read_vector, write_vector};
 pub use linear_system::{CsrMatrix, LinearSystem};
-pub(crate) use text::read_text;
+pub use text::read_text;

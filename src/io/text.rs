@@ -13,8 +13,8 @@ const CHUNK_BYTES: u64 = 1 << 16;
 /// The longest line, the longest run of comments and blank lines, and the longest options file.
 const MAX_TEXT_BYTES: usize = 1 << 20;
 
-/// A small text file as UTF-8 with `\n` line ends.
-pub(crate) fn read_text(path: impl AsRef<Path>) -> Result<String> {
+/// Reads a text file of up to 1 MiB, such as one of options, as UTF-8 with `\n` line ends.
+pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
     let path = path.as_ref();
     let mut lines = Lines::open(path)?;
     let mut text = String::new();

@@ -147,10 +147,6 @@ impl<T: Zeroable + Copy> Buffer<T> {
         Ok(())
     }
 
-    pub fn clear(&mut self) {
-        self.items.clear();
-    }
-
     /// Makes this a work vector of `length`; its contents are then unspecified.
     pub fn fit(&mut self, ctx: &Context, length: usize) -> Result<()> {
         if self.items.len() != length {
@@ -158,11 +154,6 @@ impl<T: Zeroable + Copy> Buffer<T> {
             *self = Self::zeros(ctx, length)?;
         }
         Ok(())
-    }
-
-    /// Hands the array over to the caller, who now answers for its bytes.
-    pub fn into_vec(self) -> Vec<T> {
-        self.items
     }
 }
 

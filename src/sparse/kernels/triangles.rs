@@ -53,11 +53,6 @@ impl Split {
     pub fn schedule(&self) -> &Schedule {
         &self.schedule
     }
-
-    /// Blocks in both triangles and on the diagonal.
-    pub fn entries(&self) -> usize {
-        self.lower.entries() + self.upper.entries() + self.reversed.len()
-    }
 }
 
 pub struct Triangles<T: Real> {

@@ -7,6 +7,8 @@
 mod compose;
 mod error;
 mod inner;
+#[cfg(feature = "sprs")]
+mod interop;
 mod krylov;
 mod methods;
 mod solver;

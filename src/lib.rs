@@ -6,6 +6,8 @@
 
 mod compose;
 mod error;
+#[allow(unsafe_code)]
+mod ffi;
 mod inner;
 #[cfg(feature = "sprs")]
 mod interop;

@@ -1,0 +1,41 @@
+//! What hosts rely on for good. The library has all that the lists in `frozen/` hold, and regenerating appends to them.
+
+use crate::{declarations, expect_current, read, regenerating};
+
+fn expect_frozen(list: &str, present: impl IntoIterator<Item = String>) {
+    let path = format!("tests/bindings/frozen/{list}.txt");
+    let committed = read(&path);
+    let present: Vec<_> = present.into_iter().collect();
+    assert!(!present.is_empty(), "no {list} were found");
+
+    let lost: Vec<_> = committed.lines().filter(|&line| !present.iter().any(|entry| entry == line)).collect();
+    assert!(lost.is_empty(), "hosts rely on these {list}, which were changed or removed: {lost:#?}");
+
+    let added = present.iter().map(String::as_str).filter(|&entry| !committed.lines().any(|line| line == entry));
+    // The other lists follow the header, so whoever changes them regenerates anyway.
+    if list != "options" || regenerating() {
+        expect_current(&path, &committed.lines().chain(added).flat_map(|line| [line, "\n"]).collect::<String>());
+    }
+}
+
+#[test]
+fn functions_keep_their_signatures() {
+    let all = declarations::callbacks().into_iter().chain(declarations::functions());
+    expect_frozen("functions", all.map(|function| function.signature()));
+}
+
+#[test]
+fn constants_keep_their_values() {
+    let lasting = declarations::constants().into_iter().filter(|(name, _)| !name.starts_with("POROLITH_VERSION_"));
+    expect_frozen("constants", lasting.map(|(name, value)| format!("{name} = {value}")));
+}
+
+#[test]
+fn option_keys_stay() {
+    expect_frozen("options", porolith::options().iter().map(|option| option.key.to_owned()));
+}
+
+#[test]
+fn role_names_stay() {
+    expect_frozen("roles", porolith::Role::ALL.iter().map(|role| role.name().to_owned()));
+}

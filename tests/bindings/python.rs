@@ -3,6 +3,9 @@
 use crate::declarations::{self, Function};
 use crate::expect_current;
 
+/// Longer lines are broken as `ruff format` would.
+const LINE_WIDTH: usize = 120;
+
 /// Every pointer but a string is passed as an address, so callbacks can be null too.
 fn ctypes_type(c_type: &str) -> &'static str {
     match c_type {
@@ -20,7 +23,11 @@ fn table(functions: &[Function]) -> String {
     let row = |function: &Function| {
         let types = [&function.result].into_iter().chain(function.parameters.iter().map(|parameter| &parameter.c_type));
         let types: Vec<_> = types.map(|c_type| ctypes_type(c_type)).collect();
-        format!("    \"{}\": [{}],\n", function.name, types.join(", "))
+        let line = format!("    \"{}\": [{}],\n", function.name, types.join(", "));
+        if line.trim_end().len() <= LINE_WIDTH {
+            return line;
+        }
+        format!("    \"{}\": [\n        {},\n    ],\n", function.name, types.join(",\n        "))
     };
     functions.iter().map(row).collect()
 }

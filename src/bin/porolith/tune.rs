@@ -18,15 +18,15 @@ use crate::{say, write_file};
 const KEYS: [&str; 11] = [
     "method",
     "cpr.weights",
-    "BLOCK.inner",
+    "cpr.temperature",
     "BLOCK.amg.rigid_body_modes",
     "BLOCK.amg.smoother",
     "fixed_stress",
     "factorization",
+    "krylov",
     "BLOCK.amg.coarsening",
     "BLOCK.amg.cycle",
-    "cpr.temperature",
-    "krylov",
+    "BLOCK.inner",
 ];
 const BLOCKS: [&str; 4] = ["mechanics", "pressure", "flux", "flow"];
 /// A change must bring the time below this share, since a smaller gain may be noise.
@@ -95,15 +95,21 @@ impl Tune {
         search.attempt(None).map_err(Failure::in_system(&self.system))?;
         let first_seconds = search.best.as_ref().map(|best| best.seconds);
 
-        let mut candidates = candidates(&self.settings, system.rhs.len()).into_iter();
-        while let Some((key, value)) = (Instant::now() < search.deadline).then(|| candidates.next()).flatten() {
-            bar.show(start.elapsed().div_duration_f64(self.budget), format!("{key}={value}"));
-            search.attempt(Some((key, value))).map_err(Failure::in_system(&self.system))?;
+        let mut is_complete = true;
+        for (key, value) in candidates(&self.settings, system.rhs.len()) {
+            if Instant::now() >= search.deadline {
+                is_complete = false;
+                break;
+            }
+            if search.best.as_ref().is_none_or(|best| matters(&key, &best.report)) {
+                bar.show(start.elapsed().div_duration_f64(self.budget), format!("{key}={value}"));
+                search.attempt(Some((key, value))).map_err(Failure::in_system(&self.system))?;
+            }
         }
         bar.clear();
         say(format!("{}\n", search.log))?;
-        if candidates.len() > 0 {
-            say(format!("The budget left {} options untried.\n", candidates.len()))?;
+        if !is_complete {
+            say("The budget ran out, with options still untried.\n")?;
         }
         let best = search.best.ok_or_else(|| Failure::not_solved("no trial converged within the budget"))?;
         let before = first_seconds.map_or("no convergence".to_owned(), |seconds| format!("{seconds:.3} s"));
@@ -127,6 +133,16 @@ fn candidates(settings: &Settings, rows: usize) -> Changes {
         }
     }
     candidates
+}
+
+/// Whether the preconditioner has the part that a key is about, which saves a set-up to find that it has not.
+fn matters(key: &str, report: &Report) -> bool {
+    match key.split_once('.') {
+        Some((block, rest)) if BLOCKS.contains(&block) => {
+            report.recipe.contains(&format!("{block}: {}", if rest.starts_with("amg.") { "amg" } else { "" }))
+        }
+        _ => true,
+    }
 }
 
 impl Search<'_> {
@@ -190,7 +206,7 @@ impl Search<'_> {
             }
         }
         solver.setup()?;
-        // An option of a block that the system lacks, or a value that `auto` had chosen anyway.
+        // An option of another method, or a value that `auto` had chosen anyway.
         if let (Some(best), Some((key, value))) = (&self.best, change)
             && solver.recipe().is_some_and(|recipe| recipe == best.report.recipe)
             && (key != "krylov" || *value == best.report.krylov)

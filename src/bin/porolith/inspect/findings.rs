@@ -6,7 +6,7 @@ use super::survey::{Field, Survey, Tally, brief};
 
 /// A stiffness matrix that is further than this from its transpose is more than a gravity term away.
 const MILD_ASYMMETRY: f64 = 0.1;
-/// The ratio between the scales of two fields' rows beyond which a plain residual sees only one of them.
+/// The ratio between two fields' right-hand sides beyond which a plain residual sees only one of them.
 const SWAMPED: f64 = 1e6;
 
 fn is_elastic(field: &Field) -> bool {
@@ -32,7 +32,7 @@ impl Survey {
         if !self.has_modes && self.fields.values().any(is_elastic) {
             findings.push("without coordinates or near-null vectors, AMG knows no rotations".to_owned());
         }
-        findings.extend(self.about_scales());
+        findings.extend(self.about_scales().filter(|_| !self.has_residual_weights));
         findings
     }
 

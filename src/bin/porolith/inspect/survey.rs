@@ -61,6 +61,7 @@ pub struct Survey {
     pub(super) fields: BTreeMap<i32, Field>,
     pub(super) blocks: BTreeMap<(i32, i32), Block>,
     pub(super) has_modes: bool,
+    pub(super) has_residual_weights: bool,
     entries: usize,
     stored_zeros: usize,
 }
@@ -73,6 +74,7 @@ impl Survey {
             fields: BTreeMap::new(),
             blocks: BTreeMap::new(),
             has_modes: system.coordinates.is_some() || !system.near_null_vectors.is_empty(),
+            has_residual_weights: system.residual_weights.is_some(),
             entries: matrix.nnz(),
             stored_zeros: matrix.data().iter().filter(|&&value| value == 0.0).count(),
         };

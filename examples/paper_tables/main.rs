@@ -1,0 +1,105 @@
+//! Prints the tables of `docs/papers.md`: our iteration counts, with the papers' in brackets.
+//!
+//! `cargo run --release --example paper_tables -- 80` goes up to a/h = 80. The default is 20.
+
+mod counts;
+
+use std::fmt::Display;
+
+use counts::{BLOCK_TRIANGULAR, Result, consolidation, random_solution, staircase};
+
+const POISSON: [f64; 5] = [0.0, 0.1, 0.2, 0.3, 0.4];
+/// Castelletto, White and Ferronato, Table 4: by a/h, for each of `POISSON`.
+const CONSOLIDATION: [(usize, [f64; 5]); 2] = [
+    (10, [11.9, 10.0, 10.0, 8.6, 8.0]),
+    (20, [13.4, 12.3, 11.1, 9.8, 9.0]),
+];
+
+/// Frigo, Castelletto and Ferronato, Table 4: by a/h and dt/t_c, for 1 to 5 inner steps.
+const ERPF1: [(usize, f64, &[usize]); 14] = [
+    (10, 5.6e-7, &[12, 9, 7, 5, 3]),
+    (10, 3.4e-6, &[10, 7, 4, 3, 3]),
+    (10, 1.7e-4, &[7, 4, 4, 3, 3]),
+    (10, 1e-3, &[8]),
+    (10, 0.5, &[14, 10, 8, 8, 8]),
+    (10, 1.7, &[22, 12, 10, 9, 8]),
+    (10, 5.6, &[24, 15, 11, 11, 10]),
+    (20, 5.6e-7, &[12, 9, 6, 4, 3]),
+    (20, 3.4e-6, &[9, 7, 4, 3, 2]),
+    (20, 1.7e-4, &[7, 4, 3, 3, 3]),
+    (20, 1e-3, &[7]),
+    (20, 0.5, &[17, 12, 12, 11, 11]),
+    (20, 1.7, &[29, 16, 13, 13, 12]),
+    (20, 5.6, &[38, 22, 16, 14, 13]),
+];
+
+const STEPS: [f64; 6] = [1e-8, 1e-7, 1e-6, 1e2, 1e3, 1e4];
+/// Their Tables 5 and 6: by a/h, for each of `STEPS`.
+const ERPF2_DIRECT: [(usize, [usize; 6]); 4] =
+    [(10, [6, 6, 5, 8, 8, 7]), (20, [6, 6, 6, 8, 7, 7]), (40, [6, 6, 5, 9, 7, 7]), (80, [6, 6, 6, 11, 8, 7])];
+const ERPF2_AMG: [(usize, [usize; 6]); 4] = [
+    (10, [14, 14, 14, 12, 14, 14]),
+    (20, [19, 19, 19, 13, 12, 14]),
+    (40, [17, 19, 22, 11, 12, 11]),
+    (80, [19, 19, 12, 16, 14, 11]),
+];
+
+/// White and others, Table 2: the cells along x, the unknowns, and the count.
+const STAIRCASE: [(usize, usize, f64); 2] = [(32, 88_307, 13.5), (64, 680_419, 14.4)];
+
+fn main() -> Result<()> {
+    let finest: usize = std::env::args().nth(1).map_or(Ok(20), |cells| cells.parse())?;
+
+    heading("Block triangular", "a/h", POISSON.map(|poisson| format!("nu = {poisson}")));
+    for (cells, published) in CONSOLIDATION.into_iter().filter(|row| row.0 <= finest) {
+        row(cells, POISSON.iter().zip(published).map(|(&poisson, paper)| beside(consolidation(cells, poisson), paper)));
+    }
+
+    heading("ERPF1, direct inner solves", "a/h, dt/t_c", (1..=5).map(|steps| format!("rpf.steps={steps}")));
+    for (cells, dt, published) in ERPF1.into_iter().filter(|row| row.0 <= finest) {
+        let count = |steps| random_solution(cells, dt, &format!("method=erpf1 rpf.steps={steps}"));
+        row(format!("{cells}, {dt:e}"), (1..).zip(published).map(|(steps, paper)| beside(count(steps), paper)));
+    }
+
+    for (title, options, table) in [
+        ("ERPF2, direct inner solves", "method=erpf2", ERPF2_DIRECT),
+        ("ERPF2, AMG", "method=erpf2 inner=amg direct_limit=100", ERPF2_AMG),
+    ] {
+        heading(title, "a/h", STEPS.map(|dt| format!("dt/t_c = {dt:e}")));
+        for (cells, published) in table.into_iter().filter(|row| row.0 <= finest) {
+            row(cells, STEPS.iter().zip(published).map(|(&dt, paper)| beside(random_solution(cells, dt, options), paper)));
+        }
+    }
+
+    let sweep = [1e-8, 1e-6, 1e-3, 1.0, 1e2, 1e4];
+    heading("All methods, direct inner solves, a/h = 20", "options", sweep.map(|dt| format!("dt/t_c = {dt:e}")));
+    for options in ["method=rpf", "method=erpf1", "method=erpf2", BLOCK_TRIANGULAR] {
+        row(format!("`{options}`"), sweep.map(|dt| shown(random_solution(20, dt, options))));
+    }
+
+    heading("Staircase", "unknowns", ["GMRES iterations for each Newton iteration"]);
+    for (cells, unknowns, paper) in STAIRCASE.into_iter().filter(|row| row.0 <= finest) {
+        row(unknowns, [beside(staircase(cells), paper)]);
+    }
+    Ok(())
+}
+
+fn heading(title: &str, corner: &str, columns: impl IntoIterator<Item = impl Display>) {
+    let columns: Vec<_> = columns.into_iter().collect();
+    println!("\n## {title}\n");
+    row(corner, &columns);
+    println!("|{}", "---|".repeat(columns.len() + 1));
+}
+
+fn row(name: impl Display, cells: impl IntoIterator<Item = impl Display>) {
+    println!("| {name} |{}", cells.into_iter().map(|cell| format!(" {cell} |")).collect::<String>());
+}
+
+/// A mean gets one decimal, and a whole number none.
+fn shown(count: Result<impl Display>) -> String {
+    count.map_or_else(|error| error.to_string(), |count| format!("{count:.1}"))
+}
+
+fn beside(count: Result<impl Display>, published: impl Display) -> String {
+    format!("{} ({published:.1})", shown(count))
+}

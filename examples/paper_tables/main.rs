@@ -10,10 +10,7 @@ use counts::{BLOCK_TRIANGULAR, Result, consolidation, random_solution, staircase
 
 const POISSON: [f64; 5] = [0.0, 0.1, 0.2, 0.3, 0.4];
 /// Castelletto, White and Ferronato, Table 4: by a/h, for each of `POISSON`.
-const CONSOLIDATION: [(usize, [f64; 5]); 2] = [
-    (10, [11.9, 10.0, 10.0, 8.6, 8.0]),
-    (20, [13.4, 12.3, 11.1, 9.8, 9.0]),
-];
+const CONSOLIDATION: [(usize, [f64; 5]); 2] = [(10, [11.9, 10.0, 10.0, 8.6, 8.0]), (20, [13.4, 12.3, 11.1, 9.8, 9.0])];
 
 /// Frigo, Castelletto and Ferronato, Table 4: by a/h and dt/t_c, for 1 to 5 inner steps.
 const ERPF1: [(usize, f64, &[usize]); 14] = [
@@ -67,7 +64,10 @@ fn main() -> Result<()> {
     ] {
         heading(title, "a/h", STEPS.map(|dt| format!("dt/t_c = {dt:e}")));
         for (cells, published) in table.into_iter().filter(|row| row.0 <= finest) {
-            row(cells, STEPS.iter().zip(published).map(|(&dt, paper)| beside(random_solution(cells, dt, options), paper)));
+            row(
+                cells,
+                STEPS.iter().zip(published).map(|(&dt, paper)| beside(random_solution(cells, dt, options), paper)),
+            );
         }
     }
 

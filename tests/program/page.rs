@@ -7,6 +7,7 @@ fn the_page_has_a_curve_for_each_field_and_needs_nothing_else() {
     assert_eq!(report["iterations"], shell.json("solve slab")["iterations"]);
     let page = shell.read("page.html");
     assert_contains(&page, ">Converged<");
+    assert_contains(&page, "peak at iteration 1");
     assert_eq!(page.matches("<polyline").count(), 1 + 3);
     assert_eq!(page.matches("<circle").count() as u64, 3 * report["iterations"].as_u64().unwrap().min(9));
     assert!(["src=", "href=", "url(", "<script", "NaN"].iter().all(|text| !page.contains(text)));

@@ -54,7 +54,7 @@ fn a_folders_guess_is_the_starting_point() {
 fn a_sequence_reuses_its_set_up_and_numbers_its_solutions() {
     let shell = Shell::with_slab();
     shell.run("gallery mandel later --cells 10 --manufactured --dt 5");
-    let whole = shell.json("solve slab later --out x.mtx");
+    let whole = shell.json("solve slab later --out x.mtx --set method=fixed-stress");
     let [first, second] = &whole["systems"].as_array().unwrap()[..] else { panic!("{whole}") };
     assert_eq!(first["reuse"], "rebuild");
     assert_ne!(second["reuse"], "rebuild");

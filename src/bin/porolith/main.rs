@@ -24,7 +24,7 @@ const EXIT_CODES: &str = "Exit status: 0 on success, 1 if a system was not solve
 
 /// Physics-based preconditioners for the linear systems of reservoir and geomechanics simulators
 #[derive(Parser)]
-#[command(name = "porolith", version, after_help = EXIT_CODES)]
+#[command(name = "porolith", bin_name = "porolith", version, after_help = EXIT_CODES)]
 enum Command {
     /// Solve a system, or several as one sequence that reuses the set-up
     Solve(solve::Solve),

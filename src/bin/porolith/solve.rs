@@ -77,6 +77,10 @@ impl Solve {
         let outcome = Outcome::new(path, &system, report, &x);
         if let Some(file) = &self.report {
             bar.show(1.0, "tracing each field for the report".to_owned());
+            *solver = self.settings.solver()?;
+            self.settings.load(solver, &system)?;
+            // The repeats are no solves of the user's.
+            solver.set_option("save", "never")?;
             let convergence = Convergence::trace(solver, &system, &outcome.report).map_err(Failure::in_system(path))?;
             write_file(file, &page::render(&system, &outcome, &convergence))?;
         }

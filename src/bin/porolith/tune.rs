@@ -101,7 +101,7 @@ impl Tune {
                 is_complete = false;
                 break;
             }
-            if search.best.as_ref().is_none_or(|best| matters(&key, &best.report)) {
+            if search.best.as_ref().is_none_or(|best| may_help(&key, &value, &best.report)) {
                 bar.show(start.elapsed().div_duration_f64(self.budget), format!("{key}={value}"));
                 search.attempt(Some((key, value))).map_err(Failure::in_system(&self.system))?;
             }
@@ -135,9 +135,10 @@ fn candidates(settings: &Settings, rows: usize) -> Changes {
     candidates
 }
 
-/// Whether the preconditioner has the part that a key is about, which saves a set-up to find that it has not.
-fn matters(key: &str, report: &Report) -> bool {
+/// Whether a change applies to the preconditioner at all, which saves a set-up to find that it does not.
+fn may_help(key: &str, value: &str, report: &Report) -> bool {
     match key.split_once('.') {
+        None if key == "krylov" && matches!(value, "cg" | "minres") => report.method == "amg",
         Some((block, rest)) if BLOCKS.contains(&block) => {
             report.recipe.contains(&format!("{block}: {}", if rest.starts_with("amg.") { "amg" } else { "" }))
         }

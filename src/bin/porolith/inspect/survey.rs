@@ -9,7 +9,7 @@ use sprs::{CsMat, CsVecView, TriMat};
 use crate::input::entries;
 use crate::table::Table;
 
-/// A diagonal entry this much larger than the rest of its field's entries in the row is a penalty.
+/// A diagonal entry this much larger than the rest of its row is a penalty.
 const PENALTY_RATIO: f64 = 1e8;
 /// Files often keep only seven digits.
 pub(super) const ROUNDING: f64 = 1e-6;
@@ -162,9 +162,8 @@ impl Field {
     fn add_row(&mut self, row: usize, values: CsVecView<'_, f64>, is_own: impl Fn(usize) -> bool) -> bool {
         let diagonal = values.get(row).copied().unwrap_or(0.0);
         let others = || values.iter().filter(|&(column, &value)| column != row && value != 0.0);
-        let own = others().filter(|&(column, _)| is_own(column)).map(|(_, value)| value.abs()).reduce(f64::max);
-        // A mass row at a tiny time step dominates its own field too, but not the others.
-        let is_penalised = own.is_some_and(|own| diagonal.abs() > PENALTY_RATIO * own)
+        // A penalty swamps a row of a stencil, so a lone diagonal entry in its own field is never one.
+        let is_penalised = others().any(|(column, _)| is_own(column))
             && others().all(|(_, value)| diagonal.abs() > PENALTY_RATIO * value.abs());
         let is_alone = others().next().is_none();
         self.rows += 1;

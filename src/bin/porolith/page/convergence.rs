@@ -25,10 +25,12 @@ struct Curve {
 pub struct Convergence {
     whole: Curve,
     fields: Vec<Curve>,
+    /// The peak of memory up to the end of the first iteration.
+    pub(super) early_bytes: usize,
 }
 
 impl Convergence {
-    /// Repeats the solve that gave `report`.
+    /// Repeats the solve that gave `report`, with a solver that has been loaded but not yet used.
     pub fn trace(solver: &mut Solver, system: &LinearSystem, report: &Report) -> porolith::Result<Self> {
         let curve = |name| Curve { name, points: Vec::new() };
         let mut fields: Vec<_> = report.fields.iter().map(|it| curve(format!("{} {}", it.label, it.role))).collect();
@@ -36,6 +38,7 @@ impl Convergence {
         let mut stops: Vec<_> =
             (0..=STOPS).map(|stop| 1 + stop * report.iterations.saturating_sub(1) / STOPS).collect();
         stops.dedup();
+        let mut early_bytes = usize::MAX;
         for stop in stops {
             let (sender, history) = mpsc::channel();
             solver.set_monitor(move |progress| match sender.send((progress.iteration, progress.residual)) {
@@ -43,12 +46,13 @@ impl Convergence {
                 _ => ControlFlow::Break(()),
             });
             let (stopped, _) = solve_loaded(solver, system)?;
+            early_bytes = early_bytes.min(stopped.peak_bytes);
             whole.points = history.try_iter().collect();
             for (curve, field) in fields.iter_mut().zip(&stopped.fields) {
                 curve.points.push((stopped.iterations, field.residual));
             }
         }
-        Ok(Self { whole, fields })
+        Ok(Self { whole, fields, early_bytes })
     }
 
     pub(super) fn plot(&self) -> String {

@@ -22,7 +22,11 @@ pub fn render(system: &LinearSystem, outcome: &Outcome, convergence: &Convergenc
         overview.iter().map(|(name, text)| format!("<dt>{name}</dt><dd>{}</dd>", escaped(text))).collect();
 
     let seconds = [("set-up", report.setup_seconds), ("solve", report.solve_seconds)];
-    let bytes = [("the input as CSR", 12 * system.matrix.values.len()), ("peak", report.peak_bytes)];
+    let bytes = [
+        ("the input as CSR", 12 * system.matrix.values.len()),
+        ("peak at iteration 1", convergence.early_bytes),
+        ("peak at the end", report.peak_bytes),
+    ];
     let time = bars(&seconds.map(|(phase, seconds)| (phase, seconds, format!("{seconds:.3} s"))));
     let memory = bars(&bytes.map(|(phase, bytes)| (phase, bytes as f64, mebibytes(bytes))));
     format!(

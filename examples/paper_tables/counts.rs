@@ -10,7 +10,7 @@ pub const BLOCK_TRIANGULAR: &str = "method=fixed-stress factorization=lower";
 
 fn solver(options: &str) -> Result<Solver> {
     let mut solver = Solver::new();
-    solver.set_options("stop=plain krylov=bicgstab inner=direct fixed_stress.factor=1 rpf.alpha=single")?;
+    solver.set_options("stop=plain krylov=bicgstab inner=direct fixed_stress=host rpf.alpha=single")?;
     solver.set_options(options)?;
     Ok(solver)
 }

@@ -120,6 +120,7 @@ fn exact(ctx: &Context, matrix: &Matrix, sets: &Arc<Pattern>) -> Result<Matrix> 
         let message = format!("the block of this and the {} unknowns coupled to it is singular", set.len() - 1);
         Err(Error::numerical(message).at_row(leader))
     };
+    ctx.make_room(ctx.threads() * 2 * size_of::<f64>() * storage.longest_row())?;
     inverses.try_fill_rows(ctx, || Ok(()), invert)?;
     let mut inverse = Matrix::zeros(ctx, sets, Shape::SCALAR)?;
     inverse.fill_rows(ctx, |row, set, values| {

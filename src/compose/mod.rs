@@ -2,11 +2,13 @@
 
 mod augmented;
 mod closure_pivots;
+mod contact_decoupling;
 mod derived;
 mod factorization;
 mod fixed_stress;
 mod inverse;
 mod leaf;
+mod responses;
 mod schur;
 mod stages;
 mod transformation;
@@ -14,11 +16,13 @@ mod weights;
 
 pub use augmented::{Augmented, Bordered, Treatment};
 pub use closure_pivots::ClosurePivots;
+pub use contact_decoupling::ContactDecoupling;
 pub use derived::Derived;
 pub use factorization::{Factorization, Form};
 pub use fixed_stress::{FixedStress, StressSource};
 pub use inverse::{Inverse, InverseKind};
 pub use leaf::Leaf;
+pub use responses::sampled_terms;
 pub use schur::SparseSchur;
 pub use stages::{Restricted, Stages};
 pub use transformation::Transformed;

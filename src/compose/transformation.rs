@@ -28,6 +28,10 @@ impl Transformed {
         let (blocks, parts, work) = Default::default();
         Box::new(Self { transformation: Box::new(transformation), inner, blocks, parts, work })
     }
+
+    fn is_identity(&self) -> bool {
+        self.blocks.iter().all(|block| block.built().is_none())
+    }
 }
 
 impl Preconditioner for Transformed {
@@ -65,10 +69,13 @@ impl Preconditioner for Transformed {
         let block = |row: usize, column: usize| self.blocks[row * count + column].built().or(system.block(row, column));
         self.inner.update(setup, &Grid::new(parts, block))?;
         self.parts = parts.to_vec();
-        self.work.fit(ctx, system.rows())
+        self.work.fit(ctx, if self.is_identity() { 0 } else { system.rows() })
     }
 
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
+        if self.is_identity() {
+            return self.inner.apply(ctx, r, z);
+        }
         self.inner.apply(ctx, r, &mut self.work);
         let span = |part: &Part| part.start - self.parts[0].start..part.span().end - self.parts[0].start;
         for (row, part) in self.parts.iter().enumerate() {
@@ -86,6 +93,7 @@ impl Preconditioner for Transformed {
     }
 
     fn describe(&self) -> String {
-        outline(&self.transformation.describe(), [self.inner.describe()])
+        let inner = self.inner.describe();
+        if self.is_identity() { inner } else { outline(&self.transformation.describe(), [inner]) }
     }
 }

@@ -8,6 +8,9 @@ use crate::sparse::{Buffer, Context, Matrix, Pattern, Shape, dense};
 /// A dynamic row sum takes the equations whose pressure diagonal is at least this share of their couplings.
 const DOMINANCE: f64 = 0.2;
 
+/// IMPES weights that leave a diagonal below this share of its couplings give way to the usual sizes of the weights.
+const LEAST_DOMINANCE: f64 = 0.8;
+
 const SAMPLES: usize = 500;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,6 +132,24 @@ fn restore_scale(ctx: &Context, matrix: &Matrix, unknown: usize, weights: &mut M
         let factor = shares.sum::<f64>() / scaled.sum::<f64>();
         if factor.is_normal() {
             weights.iter_mut().for_each(|weight| *weight *= factor);
+        }
+        // Near a phase change the weights can cancel the pressure's own diagonal, and smoothing would then diverge.
+        let dominance = |weights: &[f64]| {
+            let entry = |block: &[f64]| {
+                weights.iter().zip(&block[unknown * size..]).map(|(w, entry)| w * entry).sum::<f64>().abs()
+            };
+            let (own, all) = matrix.blocks(cell).fold((0.0, 0.0), |(own, all), (other, block)| {
+                (if other == cell { entry(block) } else { own }, all + entry(block))
+            });
+            own / (all - own)
+        };
+        let found = dominance(weights);
+        if found < LEAST_DOMINANCE {
+            let plain = |(usual, entry): (&f64, &f64)| if usual.is_finite() { usual.copysign(*entry) } else { 0.0 };
+            let plain: Vec<_> = usual.iter().zip(pressure).map(plain).collect();
+            if dominance(&plain) > found {
+                weights.copy_from_slice(&plain);
+            }
         }
     });
 }

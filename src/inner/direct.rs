@@ -18,6 +18,10 @@ const SHIFTS: [f64; 2] = [0.0, 1e-11];
 /// A solve that magnifies the equilibrated right-hand side by more than this has divided by rounding errors.
 const SINGULAR_GROWTH: f64 = 1e14;
 
+/// Bounds on what the ordering takes for each entry, and faer's matrix products for packing. Both abort if refused.
+const ORDERING_BYTES: usize = 150;
+const PACKING_BYTES: usize = 64 << 20;
+
 fn out_of_memory<E>(_: E) -> Error {
     Error::new(ErrorKind::OutOfMemory, "out of memory in a sparse direct factorization")
 }
@@ -60,6 +64,7 @@ impl Direct {
         };
         let needed = symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
         let (mut scratch, _charge) = (allocate(needed)?, ctx.charge(needed.size_bytes()));
+        ctx.make_room(PACKING_BYTES)?;
         let (stack, plain) = (MemStack::new(&mut scratch), Default::default());
         let done = symbolic.factorize_numeric_llt(
             &mut values,
@@ -88,6 +93,7 @@ impl Direct {
             }
         };
         let mut scratch = allocate(symbolic.factorize_numeric_lu_scratch::<f64>(Par::Seq, Default::default()))?;
+        ctx.make_room(PACKING_BYTES)?;
         match symbolic.factorize_numeric_lu(
             &mut numeric,
             transposed,
@@ -215,6 +221,7 @@ fn nested_dissection(ctx: &Context, nodes: &Pattern, size: usize) -> Result<(Buf
     let offsets = Buffer::collect(ctx, graph.offsets().iter().map(|&offset| offset as i32))?;
     let indices = Buffer::collect(ctx, graph.all_columns().iter().map(|&column| column as i32))?;
     let graph = feral_metis::CscPattern::new(graph.rows(), &offsets, &indices).ok_or_else(too_large)?;
+    ctx.make_room(ORDERING_BYTES * (indices.len() + offsets.len()) + PACKING_BYTES)?;
     let node_order = feral_metis::metis_order(&graph).map_err(|_| too_large())?;
     let order =
         Buffer::collect(ctx, node_order.iter().flat_map(|&node| node as usize * size..(node as usize + 1) * size))?;

@@ -88,7 +88,7 @@ fn classical_multigrid_holds_up_on_a_reservoir_on_any_number_of_threads() {
         let matrix = reservoir(&ctx, drained);
         let mut amg = solver(&ctx, &matrix, Character::Diffusion, InnerSettings::default());
         let rate = contraction(&ctx, &matrix, &mut amg, 8);
-        assert!(rate < 0.6, "{rate}\n{}", amg.describe());
+        assert!(rate < 0.6, "{threads} threads, drained {drained}: {rate}\n{}", amg.describe());
     }
 }
 

@@ -29,7 +29,7 @@ impl Krylov for BiCgStab {
             }
             run.advance_along_z(alpha, v);
             let halfway = run.residual_norm();
-            if halfway <= run.target {
+            if halfway <= run.target * problem.strictness() {
                 problem.proceed(halfway);
                 return Ok(Outcome::Target);
             }

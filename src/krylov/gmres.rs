@@ -74,7 +74,12 @@ impl Krylov for Gmres {
             if exhausted || basis.len() >= limits.restart || basis.bytes() >= limits.basis_bytes {
                 break Outcome::Restart;
             }
-            basis.push(ctx, 1.0 / length, w, limits.allow_single && SINGLE_REACH * residual <= target)?;
+            basis.push(
+                ctx,
+                1.0 / length,
+                w,
+                limits.allow_single && SINGLE_REACH * residual <= target * problem.strictness(),
+            )?;
             ctx.for_range_pairs(newest, w, |range, newest, w| {
                 newest.copy_from_slice(w);
                 w.iter_mut().zip(&weights[range]).for_each(|(w, weight)| *w /= weight);

@@ -30,6 +30,10 @@ pub trait Problem {
     fn precondition(&mut self, r: &[f64], z: &mut [f64]);
     /// Hears the residual norm after each iteration, and says whether to go on.
     fn proceed(&mut self, residual: f64) -> bool;
+    /// A factor of at most 1 on the run's target, which may change as the run goes on.
+    fn strictness(&self) -> f64 {
+        1.0
+    }
 }
 
 pub struct Run<'a> {
@@ -83,7 +87,7 @@ fn verdict(problem: &mut dyn Problem, residual: f64, target: f64) -> Option<Outc
     let proceed = problem.proceed(residual);
     match residual {
         _ if !residual.is_finite() => Some(Outcome::Breakdown),
-        _ if residual <= target => Some(Outcome::Target),
+        _ if residual <= target * problem.strictness() => Some(Outcome::Target),
         _ => (!proceed).then_some(Outcome::Stopped),
     }
 }

@@ -1,13 +1,14 @@
 //! The named methods, each written in the terms of [`crate::compose`], and the choice among them.
 
 mod auto;
+mod contact;
 mod cpr;
 mod fixed_stress;
 mod flow;
 mod rpf;
 mod settings;
 
-pub use auto::{Caution, choose};
+pub use auto::{Caution, Choice, choose};
 pub use settings::{Block, RpfSettings, Settings};
 
 use crate::compose::{ClosurePivots, Factorization, Form, InverseKind, Preconditioner, SparseSchur, Transformed};
@@ -23,6 +24,7 @@ pub enum Method {
     Erpf2,
     Erpf,
     Cpr,
+    Contact,
     Amg,
     Ilu,
     Direct,
@@ -36,6 +38,7 @@ impl Method {
         ("erpf2", Self::Erpf2),
         ("erpf", Self::Erpf),
         ("cpr", Self::Cpr),
+        ("contact", Self::Contact),
         ("amg", Self::Amg),
         ("ilu", Self::Ilu),
         ("direct", Self::Direct),
@@ -55,6 +58,7 @@ impl Method {
                 matches!(parts, [only] if only.kind == Kind::Mechanics)
                     || flow::fits(parts) && !flow::is_multiphase(parts)
             }
+            Self::Contact => contact::fits(parts),
             Self::Ilu | Self::Direct => true,
         }
     }
@@ -68,6 +72,7 @@ impl Method {
             Self::Ilu => return Ok(Box::new(settings.leaf_of_kind(InnerKind::Ilu))),
             Self::Direct => return Ok(Box::new(settings.leaf_of_kind(InnerKind::Direct))),
             Self::FixedStress => fixed_stress::build(main, settings),
+            Self::Contact => contact::build(main, settings),
             Self::Rpf | Self::Erpf1 | Self::Erpf2 | Self::Erpf => rpf::build(self, settings),
             Self::Amg if main[0].kind == Kind::Mechanics => {
                 Box::new(settings.leaf(Block::Mechanics, Character::Elasticity))

@@ -18,8 +18,9 @@ use crate::inner::{Character, InnerKind};
 use crate::sparse::{Buffer, Context, Matrix, vector};
 use crate::system::{Grid, Kind, Part};
 
-/// A cell's own alpha is at least this share of its fixed-stress term, however tight the cell is.
-const LEAST_SHARE: f64 = 0.01;
+/// However tight a cell is, its own alpha stays at its bound, which keeps the augmented stiffness within reach of
+/// multigrid. Where the bound is enforced in another way, alpha may fall to this share of it.
+const BELOW_BOUND: f64 = 1.0 / 3.0;
 
 pub fn fits(parts: &[Part]) -> bool {
     parts.iter().map(|part| part.kind).eq([Kind::Mechanics, Kind::Flux, Kind::Cell]) && parts[2].size() == 1
@@ -84,7 +85,10 @@ impl Preconditioner for Rpf {
         let conductance = self.conductance.complement(ctx, None, [pq, lumped, qp])?;
         let diagonals = [stress.diagonal(ctx)?, conductance.diagonal(ctx)?, storage.diagonal(ctx)?];
         let alpha = self.alpha.update(&[Some(stress), Some(conductance), Some(storage)], |_| {
-            relaxation(ctx, &diagonals, self.settings.per_cell).map_err(|error| parts[2].locate(error))
+            let is_plain = self.method == Method::Rpf && !self.settings.bounded;
+            let least_share = if is_plain { 1.0 } else { BELOW_BOUND } / (self.settings.omega - 1.0);
+            relaxation(ctx, &diagonals, self.settings.per_cell.then_some(least_share))
+                .map_err(|error| parts[2].locate(error))
         })?;
 
         // The bound of a half is α ≥ max D / (ω - 1).
@@ -99,7 +103,7 @@ impl Preconditioner for Rpf {
         for (index, (half, [c, f, g, complement], lumped)) in halves.into_iter().enumerate() {
             let shortfall = shortfall(&diagonals[index]);
             let treatment = match self.method {
-                _ if shortfall <= 1.0 => Treatment::Assembled,
+                _ if shortfall <= 1.001 => Treatment::Assembled,
                 Method::Rpf if self.settings.bounded => Treatment::Bounded,
                 Method::Erpf1 => Treatment::Iterated(self.settings.steps),
                 Method::Erpf if index == 0 => Treatment::Iterated(self.settings.steps),
@@ -131,17 +135,24 @@ impl Preconditioner for Rpf {
     }
 }
 
-/// `α = √(D_K γ D_A)` and at least `P`, for each cell or averaged over all, from those three diagonals.
-fn relaxation(ctx: &Context, [stress, conductance, storage]: &[Buffer<f64>; 3], per_cell: bool) -> Result<Matrix> {
+/// `α = √(D_K γ D_A)` and at least `P`, for each cell or averaged over all, from those three diagonals. `per_cell` holds
+/// the least share of `D_K`.
+fn relaxation(
+    ctx: &Context,
+    [stress, conductance, storage]: &[Buffer<f64>; 3],
+    per_cell: Option<f64>,
+) -> Result<Matrix> {
     let cells = stress.len();
     let optimal = |cell: usize| stress[cell].abs().sqrt() * conductance[cell].abs().sqrt();
     let mean = ctx.sum(cells, |cells| cells.map(optimal).sum()) / cells as f64;
     let single = storage.iter().fold(mean, |most, storage| most.max(storage.abs()));
     let alpha = Matrix::from_diagonal(ctx, cells, 1, |cell| {
-        let own = optimal(cell).max(storage[cell].abs()).max(LEAST_SHARE * stress[cell].abs());
-        // A cell whose nodes are all held has no fixed-stress term.
-        let own = if own > 0.0 { own } else { LEAST_SHARE * conductance[cell].abs() };
-        (if per_cell { own } else { single }).copysign(stress[cell] + conductance[cell] + storage[cell])
+        let own = |least_share: f64| {
+            // A cell whose nodes are all held has no fixed-stress term.
+            let floor = least_share * if stress[cell] == 0.0 { conductance[cell] } else { stress[cell] }.abs();
+            optimal(cell).max(storage[cell].abs()).max(floor)
+        };
+        per_cell.map_or(single, own).copysign(stress[cell] + conductance[cell] + storage[cell])
     })?;
     match alpha.values().iter().position(|value| !value.is_normal()) {
         Some(cell) => Err(Error::numerical("the cell has no storage, no flow and no deformation").at_row(cell)),

@@ -3,7 +3,8 @@
 //! Row i is divided by `Σ_j |a_ij| s_j`, where `s_j` is the typical size of j's field in the solution. A weighted
 //! residual is then the relative change of the unknowns that would explain it.
 
-use crate::sparse::{Context, vector};
+use crate::error::Result;
+use crate::sparse::{Buffer, Context, vector};
 use crate::system::{Canonical, Kind, Layout};
 
 /// The 2-norm of `value(row)` over each field.
@@ -49,7 +50,13 @@ pub fn typical_sizes(ctx: &Context, layout: &Layout, value: impl Fn(usize) -> f6
 }
 
 /// Writes the weights for fields of these sizes, overwriting `work`.
-pub fn weigh_rows(ctx: &Context, system: &Canonical, sizes: &[f64], work: &mut [f64], weights: &mut [f64]) {
+pub fn weigh_rows(
+    ctx: &Context,
+    system: &Canonical,
+    sizes: &[f64],
+    work: &mut [f64],
+    weights: &mut [f64],
+) -> Result<()> {
     let field_of = &system.layout.field_of;
     let mut sum_rows = |sizes: &[f64], sums: &mut [f64]| {
         ctx.for_ranges(work, |rows, x| {
@@ -62,26 +69,34 @@ pub fn weigh_rows(ctx: &Context, system: &Canonical, sizes: &[f64], work: &mut [
     if sizes.contains(&0.0) {
         // A row that sees only fields that are zero gets the scale that they would have at the size of the others.
         let usual = sizes.iter().fold(0.0, |most: f64, size| most.max(*size));
-        let mut fallback = weights.to_vec();
+        let mut fallback = Buffer::copy_of(ctx, weights)?;
         sum_rows(&vec![if usual > 0.0 { usual } else { 1.0 }; sizes.len()], &mut fallback);
         vector::update(ctx, weights, &fallback, |sum, fallback| if sum > 0.0 { sum } else { fallback });
     }
     ctx.for_ranges(weights, |_, sums| sums.iter_mut().for_each(|sum| *sum = 1.0 / sum.clamp(1e-300, 1e300)));
+    Ok(())
 }
 
-/// `|z| / |x|` for each field, where `z` is the preconditioned residual. The components of displacement share their
-/// size, since one of them is often zero.
-pub fn error_estimates(ctx: &Context, layout: &Layout, x: &[f64], z: &[f64]) -> Vec<f64> {
-    let (sizes, errors) = (field_norms(ctx, layout, |row| x[row]), field_norms(ctx, layout, |row| z[row]));
+/// The norms against which errors are measured. The components of a vector share theirs, since one is often zero.
+pub fn shared_norms(layout: &Layout, norms: &[f64]) -> Vec<f64> {
     let kind = |field: usize| {
         let row = layout.canonical_row[layout.fields[field].rows[0] as usize];
         layout.parts[layout.part_of(row as usize)].kind
     };
-    let estimate = |field: usize| {
-        let is_vector = matches!(kind(field), Kind::Mechanics | Kind::Traction);
-        let kin = (0..sizes.len()).filter(|&other| other == field || is_vector && kind(other) == kind(field));
-        let size = total(&kin.map(|other| sizes[other]).collect::<Vec<_>>());
-        if errors[field] == 0.0 { 0.0 } else { errors[field] / size.max(errors[field]) }
+    let of_kind =
+        |own: Kind| (0..norms.len()).filter(|&field| kind(field) == own).fold(0.0, |sum: f64, at| sum.hypot(norms[at]));
+    let (mechanics, traction) = (of_kind(Kind::Mechanics), of_kind(Kind::Traction));
+    let shared = |field: usize| match kind(field) {
+        Kind::Mechanics => mechanics,
+        Kind::Traction => traction,
+        _ => norms[field],
     };
-    (0..sizes.len()).map(estimate).collect()
+    (0..norms.len()).map(shared).collect()
+}
+
+/// `|z| / |x|` for each field, and at most 1, where `z` is the preconditioned residual.
+pub fn error_estimates(ctx: &Context, layout: &Layout, x: &[f64], z: &[f64]) -> Vec<f64> {
+    let norms = shared_norms(layout, &field_norms(ctx, layout, |row| x[row]));
+    let errors = field_norms(ctx, layout, |row| z[row]).into_iter().zip(norms);
+    errors.map(|(error, norm)| if error == 0.0 { 0.0 } else { error / norm.max(error) }).collect()
 }

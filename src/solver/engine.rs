@@ -5,7 +5,7 @@ use super::options::{Config, Policy};
 use crate::compose::{Preconditioner, Setup};
 use crate::error::Result;
 use crate::inner::Renewal;
-use crate::methods::{Caution, Method, Settings, choose};
+use crate::methods::{Caution, Choice, Method, Settings, choose};
 use crate::sparse::{Context, Isa, Precision};
 use crate::system::Canonical;
 
@@ -15,6 +15,7 @@ const REBUILD_COST: f64 = 12.0;
 pub struct Engine {
     pub preconditioner: Box<dyn Preconditioner>,
     pub method: Method,
+    reason: &'static str,
     pub caution: Caution,
     precision: Precision,
     /// What it was made for; if any of it changes, nothing is kept.
@@ -32,10 +33,11 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(ctx: &Context, system: &Canonical, config: &Config, caution: Caution) -> Result<Self> {
-        let (method, settings) = choose(&system.grid(), &config.preconditioner, caution);
+        let Choice { method, reason, settings } = choose(ctx, &system.grid(), &config.preconditioner, caution)?;
         let mut engine = Self {
             preconditioner: method.build(&system.layout.parts, &settings)?,
             method,
+            reason,
             caution,
             precision: settings.precision.unwrap_or(Precision::Single),
             purpose: (config.preconditioner.clone(), system.ordering, ctx.threads(), ctx.isa()),
@@ -51,6 +53,18 @@ impl Engine {
     pub fn serves(&self, ctx: &Context, system: &Canonical, config: &Config) -> bool {
         let (settings, ordering, threads, isa) = &self.purpose;
         *settings == config.preconditioner && (*ordering, *threads, *isa) == (system.ordering, ctx.threads(), ctx.isa())
+    }
+
+    pub fn recipe(&self) -> String {
+        format!("{}, because {}\n{}", self.method.name(), self.reason, self.preconditioner.describe())
+    }
+
+    /// Whether `auto` would still choose this method, as it may not after a new time step.
+    pub fn is_still_chosen(&self, ctx: &Context, system: &Canonical, policy: Policy) -> Result<bool> {
+        if policy == Policy::Keep || system.version() == self.version {
+            return Ok(true);
+        }
+        Ok(choose(ctx, &system.grid(), &self.purpose.0, self.caution)?.method == self.method)
     }
 
     /// Follows the system's values as `policy` says.

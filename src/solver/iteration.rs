@@ -1,7 +1,7 @@
 //! One attempt at a solve: runs of the Krylov method, each followed by the stopping test on the true residual.
 
-use super::balance::{error_estimates, field_norms, total, typical_sizes, weigh_rows};
-use super::operators::Operators;
+use super::balance::{error_estimates, field_norms, shared_norms, total, typical_sizes, weigh_rows};
+use super::operators::{Operators, Steered};
 use super::options::Stop;
 use super::{FieldReport, StopReason};
 use crate::error::Result;
@@ -10,10 +10,13 @@ use crate::sparse::{Buffer, Context, vector};
 use crate::system::{Canonical, Kind, Role};
 
 /// A field's estimated error may be this many times the tolerance.
-const ERROR_ALLOWANCE: f64 = 30.0;
+const ERROR_ALLOWANCE: f64 = 100.0;
 
 /// A field that is still unresolved this far below the tolerance is zero, for all that the others can tell.
 const DEEPEST: f64 = 1e-5;
+
+/// A prediction from estimated sizes is trusted down to this share of the tolerance.
+const STEERING: f64 = 1e-2;
 
 /// A residual within this many unit roundoffs of `|A| |x| + |b|` is rounding error.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
@@ -57,6 +60,8 @@ pub struct Iteration<'a> {
     pub errors: Option<Vec<f64>>,
     /// By how many powers of ten the residual has fallen.
     pub digits: f64,
+    /// No larger residual can be rounding error.
+    pub noise: f64,
 }
 
 impl Iteration<'_> {
@@ -76,7 +81,7 @@ impl Iteration<'_> {
         }
         if self.stop == Stop::Plain {
             self.weigh_plainly();
-        } else if !self.estimate_sizes() {
+        } else if !self.estimate_sizes()? {
             return ctx.check().map(|()| StopReason::NotFinite);
         }
         let mut ending = (self.operators.tally.iterations >= self.operators.watch.max_iterations)
@@ -100,7 +105,25 @@ impl Iteration<'_> {
             vector::copy(ctx, x, previous);
             // No recurrence gets further than this in one run.
             let target = target.max(f64::EPSILON * residual);
-            let outcome = krylov.run(&mut self.operators, Run { ctx, weights, target, x, r, z })?;
+            let sizes = if self.stop == Stop::Balanced && !has_run { &self.sizes[..] } else { &[] };
+            let norms = self
+                .system
+                .layout
+                .fields
+                .iter()
+                .zip(sizes)
+                .map(|(field, size)| size * (field.rows.len() as f64).sqrt());
+            let mut steered = Steered {
+                operators: &mut self.operators,
+                weights,
+                norms: &shared_norms(&self.system.layout, &norms.collect::<Vec<_>>()),
+                allowed_error: ERROR_ALLOWANCE * tolerance,
+                target,
+                strictest: STEERING,
+                strictness: 1.0,
+                residual,
+            };
+            let outcome = krylov.run(&mut steered, Run { ctx, weights, target, x, r, z })?;
             let (before, after) = (residual, self.measure_run(residual));
             self.digits += (before / after.max(f64::EPSILON * before)).log10().max(0.0);
             ending = self.operators.watch.verdict.take().or(match outcome {
@@ -113,7 +136,7 @@ impl Iteration<'_> {
             if self.stop == Stop::Balanced {
                 let Vectors { r, z, .. } = &mut *self.vectors;
                 self.operators.precondition(r, z);
-                self.rebalance();
+                self.rebalance()?;
             }
             (residual, has_run) = (self.residual_norm(), true);
         }
@@ -165,21 +188,26 @@ impl Iteration<'_> {
         self.normalize_weights();
     }
 
-    fn normalize_weights(&mut self) {
+    /// Returns the length that the weighted `b` had.
+    fn normalize_weights(&mut self) -> f64 {
         let (ctx, Vectors { b, weights, .. }) = (self.operators.ctx, &mut *self.vectors);
         let length = total(&field_norms(ctx, &self.system.layout, |row| weights[row] * b[row]));
         vector::scale(ctx, weights, 1.0 / length);
+        length
     }
 
-    fn balance(&mut self, sizes: Vec<f64>) {
+    fn balance(&mut self, sizes: Vec<f64>) -> Result<()> {
         let Vectors { weights, previous, .. } = &mut *self.vectors;
-        weigh_rows(self.operators.ctx, self.system, &sizes, previous, weights);
+        weigh_rows(self.operators.ctx, self.system, &sizes, previous, weights)?;
         self.sizes = sizes;
-        self.normalize_weights();
+        // Each weighted row of `|A| |x|` is about 1, or at worst as much larger as a field may outgrow its size.
+        self.noise =
+            3.0 * OUTGROWN * ROUNDING * (1.0 + (self.system.layout.rows() as f64).sqrt() / self.normalize_weights());
+        Ok(())
     }
 
     /// Balances the rows for the sizes that `x + M⁻¹ r` shows, and leaves `z = M⁻¹ r`. False if that is not finite.
-    fn estimate_sizes(&mut self) -> bool {
+    fn estimate_sizes(&mut self) -> Result<bool> {
         let (ctx, layout) = (self.operators.ctx, &self.system.layout);
         let Vectors { x, r, z, weights: next_r, previous: next_z, .. } = &mut *self.vectors;
         self.operators.precondition(r, z);
@@ -193,23 +221,24 @@ impl Iteration<'_> {
         }
         let is_finite = sizes.iter().all(|size| size.is_finite());
         if is_finite {
-            self.balance(sizes);
+            self.balance(sizes)?;
         }
-        is_finite
+        Ok(is_finite)
     }
 
     /// Sizes only grow: the rows of a field that turns out to be zero would otherwise get unbounded weights.
-    fn rebalance(&mut self) {
+    fn rebalance(&mut self) -> Result<()> {
         let found = typical_sizes(self.operators.ctx, &self.system.layout, |row| self.vectors.x[row]);
         if found.iter().zip(&self.sizes).any(|(found, assumed)| *found > OUTGROWN * assumed) {
-            self.balance(found.iter().zip(&self.sizes).map(|(found, assumed)| found.max(*assumed)).collect());
+            self.balance(found.iter().zip(&self.sizes).map(|(found, assumed)| found.max(*assumed)).collect())?;
             self.operators.watch.milestone = (self.residual_norm(), self.operators.tally.iterations);
         }
+        Ok(())
     }
 
     fn is_rounding_error(&mut self, residual: f64) -> bool {
         let (ctx, Vectors { b, x, weights, previous: sums, .. }) = (self.operators.ctx, &mut *self.vectors);
-        residual <= WORST_ROUNDING && {
+        residual <= WORST_ROUNDING.min(self.noise) && {
             vector::update(ctx, sums, b, |_, b| b.abs());
             self.operators.matrix.add_magnitudes(ctx, x, sums);
             residual <= ROUNDING * vector::weighted_dot(ctx, weights, sums, sums).sqrt()
@@ -236,10 +265,10 @@ impl Iteration<'_> {
     }
 
     /// The residuals in both norms, after [`Self::run`].
-    pub fn field_reports(&mut self) -> Vec<FieldReport> {
+    pub fn field_reports(&mut self) -> Result<Vec<FieldReport>> {
         let (ctx, layout) = (self.operators.ctx, &self.system.layout);
         if self.sizes.is_empty() {
-            self.balance(typical_sizes(ctx, layout, |row| self.vectors.x[row]));
+            self.balance(typical_sizes(ctx, layout, |row| self.vectors.x[row]))?;
         }
         let Vectors { b, r, weights, .. } = &*self.vectors;
         let plain = |vector: &[f64]| {
@@ -255,6 +284,6 @@ impl Iteration<'_> {
             plain_residual: if plain[index] == 0.0 { 0.0 } else { plain[index] / reference },
             error_estimate: self.errors.as_ref().map_or(f64::NAN, |errors| errors[index]),
         };
-        layout.fields.iter().enumerate().map(report).collect()
+        Ok(layout.fields.iter().enumerate().map(report).collect())
     }
 }

@@ -182,7 +182,7 @@ impl Solver {
 
     /// The preconditioner as built, in several lines, after a set-up.
     pub fn recipe(&self) -> Option<String> {
-        self.engine.as_ref().map(|engine| engine.preconditioner.describe())
+        self.engine.as_ref().map(Engine::recipe)
     }
 
     /// Drops all that a panic may have left half built.

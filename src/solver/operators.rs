@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::balance::{field_norms, total};
 use super::{Progress, StopReason};
 use crate::compose::Preconditioner;
 use crate::error::Error;
@@ -14,6 +15,11 @@ pub type HostProduct = Box<dyn FnMut(&[f64], &mut [f64]) -> Result<(), String> +
 
 /// A residual this many times the best so far will not come back.
 const DIVERGED: f64 = 1e10;
+
+/// Errors are predicted once the residual is within this factor of its target, and aimed at this share of what is
+/// allowed.
+const WITHIN_REACH: f64 = 300.0;
+const MARGIN: f64 = 0.7;
 
 /// The host's own product, and vectors in its order.
 pub struct HostOperator {
@@ -103,5 +109,48 @@ impl Problem for Operators<'_> {
         self.watch.verdict =
             if stopped { Some(StopReason::Monitor) } else { self.watch.judge(progress.iteration, residual) };
         self.watch.verdict.is_none()
+    }
+}
+
+/// Steers a run to the residual at which the errors will pass too, which saves a restart. The vectors that the method
+/// preconditions resemble its residual, so their growth under `M⁻¹` predicts the ratio of the two.
+pub struct Steered<'a, 'b> {
+    pub operators: &'a mut Operators<'b>,
+    pub weights: &'a [f64],
+    /// The expected norm of each field; empty for no steering.
+    pub norms: &'a [f64],
+    pub allowed_error: f64,
+    pub target: f64,
+    /// The strictness never falls below this.
+    pub strictest: f64,
+    pub strictness: f64,
+    pub residual: f64,
+}
+
+impl Problem for Steered<'_, '_> {
+    fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
+        self.operators.multiply(x, y);
+    }
+
+    fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
+        self.operators.precondition(r, z);
+        let target = self.target * self.strictness;
+        if !self.norms.is_empty() && self.residual > target && self.residual < WITHIN_REACH * target {
+            let Operators { ctx, layout, .. } = *self.operators;
+            let errors = field_norms(ctx, layout, |row| z[row]).into_iter().zip(self.norms);
+            let error =
+                total(&errors.filter(|(_, norm)| **norm > 0.0).map(|(error, norm)| error / norm).collect::<Vec<_>>());
+            let wanted = MARGIN * self.allowed_error * vector::weighted_dot(ctx, self.weights, r, r).sqrt() / error;
+            self.strictness = (wanted / self.target).min(1.0).max(self.strictest);
+        }
+    }
+
+    fn proceed(&mut self, residual: f64) -> bool {
+        self.residual = residual;
+        self.operators.proceed(residual)
+    }
+
+    fn strictness(&self) -> f64 {
+        self.strictness
     }
 }

@@ -87,6 +87,11 @@ impl Solver {
             self.vectors.fit(&self.ctx, self.system.canonical().layout.rows())?;
             let (ctx, system) = (&self.ctx, self.system.canonical());
             let mut kept = self.engine.take().filter(|engine| engine.serves(ctx, system, &config));
+            if let Some(engine) = &kept
+                && !engine.is_still_chosen(ctx, system, config.reuse)?
+            {
+                kept = None;
+            }
             match kept.as_mut().map(|engine| engine.follow(ctx, system, config.reuse)) {
                 Some(Ok(reuse)) => (self.engine, self.reuse) = (kept, most_work(self.reuse, reuse)),
                 Some(Err(error)) if error.kind() != ErrorKind::Numerical => return Err(self.system.name_row_of(error)),
@@ -160,7 +165,7 @@ impl Solver {
             let from_zero = from_zero && tally.applications == 0;
             let (reason, fields) = self.attempt(&config, &mut tally, from_zero)?;
             let engine = self.engine.as_ref().expect("the solver is ready");
-            let (method, recipe) = (engine.method, engine.preconditioner.describe());
+            let (method, recipe) = (engine.method, engine.recipe());
             if !self.timed(|solver| solver.recover(&config, reason, tally.iterations))? {
                 break (reason, fields, method, recipe);
             }
@@ -222,10 +227,11 @@ impl Solver {
             sizes: Vec::new(),
             errors: None,
             digits: 0.0,
+            noise: f64::INFINITY,
         };
         let krylov = &mut self.krylov.as_mut().expect("it has just been made").1;
         let reason = iteration.run(&mut **krylov, from_zero)?;
-        let (gained, fields) = (iteration.digits, iteration.field_reports());
+        let (gained, fields) = (iteration.digits, iteration.field_reports()?);
         engine.record(tally.applications - before, gained);
         Ok((reason, fields))
     }

@@ -78,6 +78,14 @@ impl Context {
         Charge::new(self, bytes)
     }
 
+    /// Makes sure of room for code that aborts when an allocation fails, by taking that much and giving it back.
+    pub fn make_room(&self, bytes: usize) -> Result<()> {
+        let mut room = Vec::<u8>::new();
+        room.try_reserve_exact(bytes)?;
+        std::hint::black_box(room);
+        Ok(())
+    }
+
     pub(super) fn ledger(&self) -> &Arc<Ledger> {
         &self.ledger
     }

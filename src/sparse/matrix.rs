@@ -222,6 +222,7 @@ impl<T: Real> Matrix<T> {
     }
 
     /// `r = b - A x`
+    #[cfg(test)]
     pub fn residual(&self, ctx: &Context, b: &[f64], x: &[f64], r: &mut [f64]) {
         self.multiply_with(ctx, -1.0, x, Update::AddTo(b), r);
     }
@@ -273,31 +274,34 @@ impl<T: Real> Matrix<T> {
 
     /// `sums_i += Σ_j term(a_ij, x_j)`
     pub fn add_row_sums(&self, ctx: &Context, x: &[f64], sums: &mut [f64], term: impl Fn(f64, f64) -> f64 + Sync) {
-        // Constant sizes let the compiler unroll the common shapes.
+        // Constant sizes let the compiler keep a block's sums in registers.
         #[inline(always)]
-        fn add<T: Real>(
-            (height, width): (usize, usize),
+        fn add<T: Real, const H: usize, const W: usize>(
             (columns, values): (&[u32], &[T]),
             x: &[f64],
             sums: &mut [f64],
             term: impl Fn(f64, f64) -> f64,
         ) {
-            for (&column, block) in columns.iter().zip(values.chunks_exact(height * width)) {
-                let x = &x[column as usize * width..][..width];
-                for (r, sum) in sums[..height].iter_mut().enumerate() {
-                    *sum += (0..width).map(|c| term(block[c * height + r].into(), x[c])).sum::<f64>();
+            let (x, mut own) = (x.as_chunks::<W>().0, [[0.0; H]; W]);
+            for (&column, block) in columns.iter().zip(values.as_chunks::<H>().0.as_chunks::<W>().0) {
+                for ((own, values), &x) in own.iter_mut().zip(block).zip(&x[column as usize]) {
+                    own.iter_mut().zip(values).for_each(|(sum, &value)| *sum += term(value.into(), x));
                 }
             }
+            own.iter().for_each(|own| sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own));
         }
-        ctx.for_groups(sums, self.shape.height, self.values.len(), |row, sums| {
-            let row = (self.pattern.row(row), self.row_values(row));
-            match (self.shape.height, self.shape.width) {
-                (1, 1) => add((1, 1), row, x, sums, &term),
-                (2, 2) => add((2, 2), row, x, sums, &term),
-                (3, 3) => add((3, 3), row, x, sums, &term),
-                (3, 1) => add((3, 1), row, x, sums, &term),
-                (1, 3) => add((1, 3), row, x, sums, &term),
-                shape => add(shape, row, x, sums, &term),
+        let height = self.shape.height;
+        ctx.for_groups(sums, height, self.values.len(), |node, sums| {
+            let row = (self.pattern.row(node), self.row_values(node));
+            match (height, self.shape.width) {
+                (1, 1) => add::<T, 1, 1>(row, x, sums, &term),
+                (2, 2) => add::<T, 2, 2>(row, x, sums, &term),
+                (3, 3) => add::<T, 3, 3>(row, x, sums, &term),
+                (3, 1) => add::<T, 3, 1>(row, x, sums, &term),
+                (1, 3) => add::<T, 1, 3>(row, x, sums, &term),
+                _ => (node * height..).zip(sums).for_each(|(row, sum)| {
+                    *sum += self.scalar_entries(row).map(|(column, value)| term(value, x[column])).sum::<f64>();
+                }),
             }
         });
     }

@@ -2,8 +2,10 @@
 //!
 //! A row of `L M` is multiplied by `R` at once, so that `L M` is never stored.
 
+use std::sync::Arc;
+
 use super::accumulator::Outline;
-use super::{Context, Matrix, Real, RowAccumulator, Shape};
+use super::{ABSENT, Buffer, Context, Matrix, Pattern, PatternPiece, Real, RowAccumulator, Shape};
 use crate::error::Result;
 
 pub struct Product<'a, T: Real> {
@@ -25,6 +27,10 @@ impl<'a, T: Real> Product<'a, T> {
     }
 
     pub fn compute(&self, ctx: &Context) -> Result<Matrix> {
+        if let Some(addend) = self.addend {
+            let mut result = Matrix::zeros(ctx, &self.pattern_with(ctx, addend)?, addend.shape())?;
+            return self.recompute(ctx, &mut result).map(|()| result);
+        }
         let outline = Outline {
             rows: self.left.rows(),
             columns: self.right.pattern().column_count(),
@@ -36,7 +42,34 @@ impl<'a, T: Real> Product<'a, T> {
 
     /// Recomputes a result of `compute` for new values on the same patterns.
     pub fn recompute(&self, ctx: &Context, result: &mut Matrix) -> Result<()> {
-        result.refill(ctx, || self.partial_row(ctx), |partial, row, sums| self.row(partial, row, sums))
+        // Eliminating a few wells leaves nearly all rows as they are.
+        let untouched =
+            |row: usize| self.addend.filter(|_| self.left.pattern().row(row).is_empty()).map(|own| own.row_values(row));
+        result.refill(ctx, untouched, || self.partial_row(ctx), |partial, row, sums| self.row(partial, row, sums))
+    }
+
+    /// The addend's own pattern if the product fits into it, as that of cells' couplings often does.
+    fn pattern_with(&self, ctx: &Context, addend: &Matrix) -> Result<Arc<Pattern>> {
+        let (own, factors) = (addend.pattern(), [self.left.pattern(), self.middle.pattern(), self.right.pattern()]);
+        let pieces = ctx.map(ctx.ranges(own.rows(), own.entries() + 8 * factors[0].entries()), |rows| {
+            let mut piece = PatternPiece::new(ctx, rows.len(), own.offsets()[rows.end] - own.offsets()[rows.start])?;
+            let (mut last_seen, mut columns) = (Buffer::filled(ctx, own.column_count(), ABSENT)?, Vec::new());
+            for row in rows {
+                columns.clear();
+                columns.extend(own.row(row));
+                columns.iter().for_each(|&column: &u32| last_seen[column as usize] = row as u32);
+                for &inner in factors[0].row(row).iter().flat_map(|&outer| factors[1].row(outer as usize)) {
+                    let is_new =
+                        |column: &&u32| std::mem::replace(&mut last_seen[**column as usize], row as u32) != row as u32;
+                    columns.extend(factors[2].row(inner as usize).iter().filter(is_new));
+                }
+                columns.sort_unstable();
+                piece.push_row(&columns)?;
+            }
+            Ok(piece)
+        })?;
+        let grown = pieces.iter().map(|piece| piece.columns.len()).sum::<usize>() > own.entries();
+        if grown { Pattern::join(ctx, &pieces, own.column_count()) } else { Ok(addend.shared_pattern()) }
     }
 
     fn partial_row(&self, ctx: &Context) -> Result<RowAccumulator> {
@@ -64,13 +97,5 @@ impl Matrix {
             || Ok(()),
             |(), row, sums| sums.add_row(1.0, self, row).and_then(|()| sums.add_row(factor, other, row)),
         )
-    }
-
-    /// `self right`
-    pub fn times(&self, ctx: &Context, right: &Matrix) -> Result<Matrix> {
-        let shape = Shape { height: self.shape().height, width: right.shape().width };
-        let work = 2 * (self.values().len() + right.values().len());
-        let outline = Outline { rows: self.rows(), columns: right.pattern().column_count(), shape, work };
-        Matrix::from_rows(ctx, outline, || Ok(()), |(), row, sums| sums.add_product(1.0, (self, row), right))
     }
 }

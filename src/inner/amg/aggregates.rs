@@ -1,7 +1,6 @@
 //! Which nodes are strongly coupled, and their grouping into aggregates (Vaněk, Mandel and Brezina, "Algebraic
 //! multigrid by smoothed aggregation for second and fourth order elliptic problems").
 
-use super::knob;
 use crate::error::Result;
 use crate::sparse::{ABSENT, Buffer, Context, Matrix, Shape};
 
@@ -31,38 +30,26 @@ pub fn constrained_rows(ctx: &Context, matrix: &Matrix, diagonal: &[f64]) -> Res
     Ok(constrained)
 }
 
-/// For each stored block `|D_i^-½ A_ij D_j^-½|`, over the leading `components` of each node that are free; zero
-/// where that is below `threshold` times the largest in the row, and on the diagonal.
-pub fn strengths(
-    ctx: &Context,
-    matrix: &Matrix,
-    scales: &[f64],
-    components: usize,
-    threshold: f64,
-) -> Result<Matrix<f32>> {
+/// For each stored block `|D_i^-½ A_ij D_j^-½|²`, where `scales` is `D^-½` on the rows that are free; zero where the
+/// norm is below `threshold` times the largest in the row, and on the diagonal.
+pub fn strengths(ctx: &Context, matrix: &Matrix, scales: &[f64], threshold: f64) -> Result<Matrix<f32>> {
     #[inline(always)]
-    fn squared_norm(size: usize, components: usize, block: &[f64], left: &[f64], right: &[f64]) -> f64 {
-        let column =
-            |c: usize| (0..components).map(|r| (left[r] * block[c * size + r]).powi(2)).sum::<f64>() * right[c].powi(2);
-        (0..components).map(column).sum()
+    fn squared_norm(size: usize, block: &[f64], left: &[f64], right: &[f64]) -> f64 {
+        let (block, left, right) = (&block[..size * size], &left[..size], &right[..size]);
+        (0..size).map(|c| (0..size).map(|r| (left[r] * block[c * size + r] * right[c]).powi(2)).sum::<f64>()).sum()
     }
     let size = matrix.shape().height;
-    let signed = knob("SIGNED", 0.0) > 0.0;
     let mut strengths = Matrix::<f32>::zeros(ctx, &matrix.shared_pattern(), Shape::SCALAR)?;
     strengths.fill_rows(ctx, |node, _, strengths| {
-        let left = &scales[node * size..][..components];
-        let mut largest = 0.0_f32;
+        let (left, mut largest) = (&scales[node * size..], 0.0_f32);
         for (strength, (other, block)) in
             strengths.iter_mut().zip(matrix.blocks(node)).filter(|(_, (other, _))| *other != node)
         {
-            let right = &scales[other * size..][..components];
-            *strength = match (size, components) {
-                _ if signed => {
-                    (0..components).map(|c| -left[c] * block[c * size + c] * right[c]).sum::<f64>().max(0.0).powi(2)
-                }
-                (3, 3) => squared_norm(3, 3, block, left, right),
-                _ => squared_norm(size, components, block, left, right),
-            } as f32;
+            let right = &scales[other * size..];
+            // A constant size lets the compiler unroll the common case.
+            *strength =
+                if size == 3 { squared_norm(3, block, left, right) } else { squared_norm(size, block, left, right) }
+                    as f32;
             largest = largest.max(*strength);
         }
         let least = (threshold * threshold) as f32 * largest;

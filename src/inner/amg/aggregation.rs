@@ -1,11 +1,16 @@
 //! The smoothed-aggregation prolongator `P = (I - ω D⁻¹A) T`, where `T` holds an orthonormal basis of the
 //! near-null vectors on each aggregate.
 
+use super::NearNull;
 use super::aggregates::{Aggregates, aggregate, constrained_rows, strengths};
-use super::{NearNull, knob};
 use crate::error::Result;
 use crate::inner::chebyshev::Jacobi;
 use crate::sparse::{ABSENT, Buffer, Context, Matrix, Outline, Pattern, RowAccumulator, Shape};
+
+/// Low, because ILU smoothing copes with anisotropy and semi-coarsening would double the coarse levels.
+const THRESHOLD: f64 = 0.05;
+
+const LANCZOS_STEPS: usize = 4;
 
 /// A vector that keeps less than this share of its length on an aggregate depends on the earlier ones there.
 const DEPENDENT: f64 = 1e-7;
@@ -16,7 +21,6 @@ pub fn prolongator(
     matrix: &Matrix,
     modes: &mut NearNull,
     threshold: Option<f64>,
-    depth: usize,
 ) -> Result<Matrix<f32>> {
     let jacobi = Jacobi::new(ctx, matrix)?;
     let mut scales = matrix.diagonal(ctx)?;
@@ -24,14 +28,14 @@ pub fn prolongator(
     for (scale, &constrained) in scales.iter_mut().zip(constrained.iter()) {
         *scale = if constrained || *scale == 0.0 { 0.0 } else { 1.0 / scale.abs().sqrt() };
     }
-    let components = matrix.shape().height;
-    let threshold = threshold.unwrap_or(if depth == 0 { knob("TH0", 0.05) } else { knob("TH1", 0.05) });
-    let aggregates = aggregate(ctx, &strengths(ctx, matrix, &scales, components, threshold)?)?;
+
+    let threshold = threshold.unwrap_or(THRESHOLD);
+    let aggregates = aggregate(ctx, &strengths(ctx, matrix, &scales, threshold)?)?;
     let tentative;
     (tentative, *modes) = tentative_prolongator(ctx, &aggregates, modes, &constrained)?;
 
-    let (_, largest) = jacobi.spectrum(ctx, matrix, knob("LZ", 5.0) as usize, |x, y| matrix.multiply(ctx, x, y))?;
-    let omega = knob("OMEGA", 4.0 / 3.0) / largest;
+    let (_, largest) = jacobi.spectrum(ctx, matrix, LANCZOS_STEPS, |x, y| matrix.multiply(ctx, x, y))?;
+    let omega = 4.0 / 3.0 / largest;
     let outline = Outline {
         rows: matrix.rows(),
         columns: aggregates.count,
@@ -41,9 +45,7 @@ pub fn prolongator(
     let divided_row = || RowAccumulator::new(ctx, matrix.rows(), matrix.shape());
     Matrix::from_rows(ctx, outline, divided_row, |divided, node, sums| {
         sums.add_row(1.0, &tentative, node)?;
-        if omega == 0.0 {
-            return Ok(());
-        }
+
         divided.add_product(1.0, (jacobi.inverse(), node), matrix)?;
         sums.drain_product(-omega, divided, &tentative)
     })

@@ -5,7 +5,6 @@
 //! A fine point i interpolates from the set Ĉ of strong coarse neighbours, its own and those of its strong fine
 //! neighbours k. Each `a_ik` is shared out over Ĉ and i in proportion to the negative entries of row k.
 
-use super::knob;
 use super::splitting::{coarse_points, strong_dependencies};
 use crate::error::Result;
 use crate::sparse::{ABSENT, Buffer, Context, Matrix, Outline, Pattern, Shape};
@@ -13,11 +12,11 @@ use crate::sparse::{ABSENT, Buffer, Context, Matrix, Outline, Pattern, Shape};
 const THRESHOLD: f64 = 0.25;
 const MOST_ENTRIES: usize = 4;
 
-pub fn prolongator(ctx: &Context, matrix: &Matrix, threshold: Option<f64>, _depth: usize) -> Result<Matrix<f32>> {
+pub fn prolongator(ctx: &Context, matrix: &Matrix, threshold: Option<f64>) -> Result<Matrix<f32>> {
     let strong = strong_dependencies(ctx, matrix, threshold.unwrap_or(THRESHOLD))?;
     let (number, columns) = coarse_points(ctx, &strong)?;
     let outline = Outline { rows: matrix.rows(), columns, shape: Shape::SCALAR, work: 4 * matrix.values().len() };
-    let most = knob("PMAX", MOST_ENTRIES as f64) as usize;
+
     let stencil = || {
         Ok(Stencil { slot_of: Buffer::filled(ctx, matrix.rows(), ABSENT)?, weights: Vec::new(), shares: Vec::new() })
     };
@@ -26,7 +25,7 @@ pub fn prolongator(ctx: &Context, matrix: &Matrix, threshold: Option<f64>, _dept
             return sums.add_entry(number[row] as usize, (0, 0), 1.0);
         }
         stencil.interpolate(matrix, &strong, &number, row);
-        stencil.truncate(most);
+        stencil.truncate(MOST_ENTRIES);
         stencil
             .weights
             .iter()

@@ -33,10 +33,6 @@ const MOST_LEVELS: usize = 30;
 /// `f32` residuals are wrong by `2⁻²⁴ κ` of the right-hand side, so beyond this condition number `f64` is needed.
 const SINGLE_CONDITION: f64 = 2e6;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
 /// The way from one level to the next coarser one.
 struct Transfer {
     prolong: Matrix<f32>,
@@ -63,6 +59,7 @@ struct Plan {
     smoother: SmootherKind,
     sweeps: usize,
     cycle: Cycle,
+    /// On the finest level. One ILU step after the coarse correction does nearly all that two would, at half the cost.
     presmooth: bool,
     pivots: Pivots,
     settings: InnerSettings,
@@ -112,6 +109,7 @@ impl Amg {
             (0..n).for_each(|row| {
                 matrix.scalar_entries(row).for_each(|(column, value)| inverse[column * n + row] = value)
             });
+            ctx.make_room(2 * size_of_val(&*inverse))?;
             dense::generalized_inverse(n, &mut inverse, NULL_PIVOT);
             self.coarsest = Some(inverse);
         }
@@ -156,12 +154,9 @@ impl Inner for Amg {
     }
 
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
-        Descent { ctx, plan: &self.plan, coarsest: self.coarsest.as_deref() }.cycle(
-            &mut self.levels,
-            &self.transfers,
-            r,
-            z,
-        );
+        let start = if self.plan.presmooth || self.transfers.is_empty() { Start::Zero } else { Start::Unsmoothed };
+        let descent = Descent { ctx, plan: &self.plan, coarsest: self.coarsest.as_deref() };
+        descent.visit(&mut self.levels, &self.transfers, r, z, start);
     }
 
     fn describe(&self) -> String {
@@ -197,12 +192,13 @@ impl Plan {
         };
         let by_coarsening =
             if coarsening == Coarsening::Classical { SmootherKind::GaussSeidel } else { SmootherKind::Ilu };
+        let smoother = settings.amg.smoother.unwrap_or(by_coarsening);
         Self {
             coarsening,
-            smoother: settings.amg.smoother.unwrap_or(by_coarsening),
+            smoother,
             sweeps: settings.amg.sweeps.unwrap_or(1),
             cycle: settings.amg.cycle.unwrap_or(Cycle::V),
-            presmooth: settings.symmetric || scalar || knob("PRE", 1.0) > 0.0,
+            presmooth: settings.symmetric || smoother != SmootherKind::Ilu || settings.amg.sweeps.is_some(),
             pivots: if character == Character::General { Pivots::Any } else { Pivots::Definite },
             settings: *settings,
         }
@@ -241,8 +237,8 @@ fn coarsen(
         }
         let threshold = plan.settings.amg.threshold;
         let prolong = match &mut modes {
-            Some(modes) => aggregation::prolongator(ctx, matrix, modes, threshold, depth),
-            None => classical::prolongator(ctx, matrix, threshold, depth),
+            Some(modes) => aggregation::prolongator(ctx, matrix, modes, threshold),
+            None => classical::prolongator(ctx, matrix, threshold),
         };
         let prolong = prolong.map_err(|error| on_level(depth, error))?;
         if prolong.scalar_columns() == 0 || prolong.scalar_columns() as f64 > STALLED * matrix.scalar_rows() as f64 {
@@ -312,6 +308,15 @@ impl Level {
     }
 }
 
+/// How a visit to a level begins.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Start {
+    /// From zero, straight to the coarse correction.
+    Unsmoothed,
+    Zero,
+    Guess,
+}
+
 struct Descent<'a> {
     ctx: &'a Context,
     plan: &'a Plan,
@@ -319,28 +324,29 @@ struct Descent<'a> {
 }
 
 impl Descent<'_> {
-    fn cycle(&self, levels: &mut [Level], transfers: &[Transfer], b: &[f64], x: &mut [f64]) {
-        self.visit(levels, transfers, b, x, true);
-    }
-
-    fn visit(&self, levels: &mut [Level], transfers: &[Transfer], b: &[f64], x: &mut [f64], from_zero: bool) {
+    fn visit(&self, levels: &mut [Level], transfers: &[Transfer], b: &[f64], x: &mut [f64], start: Start) {
         let ctx = self.ctx;
         let Some((level, coarser)) = levels.split_first_mut() else {
             return dense::multiply(self.coarsest.expect("a level without a smoother is inverted"), b, x);
         };
-        if from_zero {
-            level.smoother.presmooth(ctx, b, x, &mut level.residual);
-        } else {
-            level.smoother.residual(ctx, b, x, &mut level.residual);
+        match start {
+            Start::Unsmoothed => {}
+            Start::Zero => level.smoother.presmooth(ctx, b, x, &mut level.residual),
+            Start::Guess => level.smoother.residual(ctx, b, x, &mut level.residual),
         }
-        (usize::from(from_zero)..self.plan.sweeps).for_each(|_| level.presmooth_again(ctx, x));
+        let (remaining, update) = if start == Start::Unsmoothed {
+            (b, Update::Replace)
+        } else {
+            (usize::from(start == Start::Zero)..self.plan.sweeps).for_each(|_| level.presmooth_again(ctx, x));
+            (&*level.residual, Update::Add)
+        };
         if let Some((transfer, below)) = transfers.split_first() {
-            transfer.restrict.multiply(ctx, &level.residual, &mut level.coarse_b);
-            self.visit(coarser, below, &level.coarse_b, &mut level.coarse_x, true);
+            transfer.restrict.multiply(ctx, remaining, &mut level.coarse_b);
+            self.visit(coarser, below, &level.coarse_b, &mut level.coarse_x, Start::Zero);
             if self.plan.cycle == Cycle::W && !coarser.is_empty() {
-                self.visit(coarser, below, &level.coarse_b, &mut level.coarse_x, false);
+                self.visit(coarser, below, &level.coarse_b, &mut level.coarse_x, Start::Guess);
             }
-            transfer.prolong.multiply_with(ctx, 1.0, &level.coarse_x, Update::Add, x);
+            transfer.prolong.multiply_with(ctx, 1.0, &level.coarse_x, update, x);
         }
         (0..self.plan.sweeps).for_each(|_| level.smoother.postsmooth(ctx, b, x, &mut level.residual));
     }

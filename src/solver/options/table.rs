@@ -33,7 +33,7 @@ use Values::{Count, Number, Path, Words};
 
 #[rustfmt::skip]
 pub const TABLE: &[Entry] = &[
-    entry("method", Words("auto|fixed-stress|rpf|erpf1|erpf2|erpf|cpr|amg|ilu|direct"), "auto",
+    entry("method", Words("auto|fixed-stress|rpf|erpf1|erpf2|erpf|cpr|contact|amg|ilu|direct"), "auto",
         "The preconditioner. auto chooses by the roles, and steps to a sturdier one after a failure."),
     entry("krylov", Words("gmres|fgmres|bicgstab|cg|minres|richardson"), "gmres",
         "The outer iteration. cg and minres need a symmetric matrix, and fgmres allows a host's solver that varies."),
@@ -63,7 +63,7 @@ pub const TABLE: &[Entry] = &[
         "Which triangles of the block factorization are applied. The papers use lower."),
     entry("fixed_stress", Words("auto|host|local|probed|none"), "auto",
         "The source of the fixed-stress term: the host, a small solve for each cell, or one solve for a uniform \
-         pressure. auto takes the host's if there is one, and else local."),
+         pressure. auto scales the host's to the size of the local one, or takes that one if the host has none."),
     entry("fixed_stress.factor", Number(0.0, 1e6), "auto",
         "Multiplies the fixed-stress term. The papers use 1."),
     entry("rpf.alpha", Words("cell|single"), "cell",

@@ -53,6 +53,12 @@ impl Split {
     pub fn schedule(&self) -> &Schedule {
         &self.schedule
     }
+
+    /// Blocks in both triangles and on the diagonal.
+    #[cfg(test)]
+    pub fn entries(&self) -> usize {
+        self.lower.entries() + self.upper.entries() + self.reversed.len()
+    }
 }
 
 pub struct Triangles<T: Real> {

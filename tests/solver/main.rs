@@ -1,0 +1,14 @@
+//! The solver through its safe API, against known solutions and dense direct solves.
+#![cfg(feature = "gallery")]
+
+mod bad_input;
+mod contact;
+mod flow;
+mod input;
+mod invariance;
+mod methods;
+mod options;
+mod reuse;
+mod stopping;
+mod support;
+mod trust;

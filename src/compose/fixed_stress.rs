@@ -70,7 +70,7 @@ impl FixedStress {
         let shape = Shape::square(cells.size());
         let couplings = system.block(0, index).zip(system.block(index, 0));
         let blocks = couplings.map(|(loads, strains)| [system.diagonal(0), loads, strains]);
-        let lazy = setup.lazy && setup.renewal == Renewal::Refresh;
+        let lazy = setup.renewal == Renewal::Follow;
         if let Some([stiffness, loads, _]) = blocks
             && self.drifts[0].exceeded(ctx, stiffness, lazy)? | self.drifts[1].exceeded(ctx, loads, lazy)?
         {

@@ -23,7 +23,7 @@ impl Leaf {
     /// For a matrix with a block row for each node of `part`.
     pub fn update_on(&mut self, setup: &Setup<'_>, part: &Part, matrix: &Matrix) -> Result<()> {
         let near_null = setup.hints.near_null(part.kind).filter(|_| matrix.shape().height == part.size());
-        let lazy = setup.lazy && setup.renewal == Renewal::Refresh;
+        let lazy = setup.renewal == Renewal::Follow;
         if part.kind == Kind::Mechanics && !self.drift.exceeded(setup.ctx, matrix, lazy)? && lazy {
             return Ok(());
         }

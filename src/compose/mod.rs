@@ -38,8 +38,6 @@ pub struct Setup<'a> {
     pub ctx: &'a Context,
     pub hints: &'a Hints,
     pub renewal: Renewal,
-    /// Mechanics that has hardly changed is left as it is.
-    pub lazy: bool,
     /// Of the blocks that couple two parts.
     pub precision: Precision,
 }

@@ -1,10 +1,14 @@
 //! Solvers applied in turn to the residual that those before them leave. All but the last work on one unknown of
 //! each cell, so that their residuals need only one column of each block.
 
+use super::weights::ellipticity;
 use super::{Derived, Leaf, Preconditioner, Setup, Weighting, outline};
 use crate::error::Result;
 use crate::sparse::{Buffer, Context, Matrix, Shape, Update};
 use crate::system::{Grid, Part};
+
+/// An optional stage is kept if its unknown is at least this elliptic.
+const ELLIPTIC: f64 = 0.5;
 
 /// A solve with `W A E`, where `E` picks one unknown of each cell and `W` sums its equations into one.
 pub struct Restricted {
@@ -13,6 +17,7 @@ pub struct Restricted {
     /// `None` takes the host's weights if there are any.
     chosen: Option<Weighting>,
     weighting: Weighting,
+    is_optional: bool,
     solver: Leaf,
     weights: Derived,
     columns: Derived,
@@ -24,12 +29,31 @@ pub struct Restricted {
 impl Restricted {
     pub fn new(unknown: Option<usize>, chosen: Option<Weighting>, solver: Leaf) -> Self {
         let (weights, columns, matrix, r, z) = Default::default();
-        Self { unknown, chosen, weighting: Weighting::QuasiImpes, solver, weights, columns, matrix, r, z }
+        Self {
+            unknown,
+            chosen,
+            weighting: Weighting::QuasiImpes,
+            is_optional: false,
+            solver,
+            weights,
+            columns,
+            matrix,
+            r,
+            z,
+        }
+    }
+
+    /// Lets the first matrix decide whether the stage is worth having.
+    pub fn optional(self, is_optional: bool) -> Self {
+        Self { is_optional, ..self }
     }
 
     fn update(&mut self, setup: &Setup<'_>, cells: &Part, matrix: &Matrix) -> Result<()> {
         let (ctx, size, hosts) = (setup.ctx, cells.size(), setup.hints.cpr_weights.as_ref());
-        let unknown = *self.unknown.get_or_insert_with(|| super::weights::most_elliptic(matrix));
+        let unknown = *self.unknown.get_or_insert_with(|| {
+            let scores = ellipticity(matrix);
+            (0..size).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
+        });
         self.weighting = self.chosen.unwrap_or(if hosts.is_some() { Weighting::Host } else { Weighting::QuasiImpes });
         let weights = self.weights.update(&[Some(matrix), hosts], |_| {
             self.weighting.weights(ctx, matrix, unknown, hosts).map_err(|error| cells.locate(error))
@@ -78,6 +102,10 @@ impl Stages {
 
 impl Preconditioner for Stages {
     fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>) -> Result<()> {
+        self.restricted.retain_mut(|stage| {
+            let is_elliptic = |unknown: usize| ellipticity(system.diagonal(0))[unknown] >= ELLIPTIC;
+            !std::mem::take(&mut stage.is_optional) || stage.unknown.is_some_and(is_elliptic)
+        });
         for stage in &mut self.restricted {
             stage.update(setup, &system.parts[0], system.diagonal(0))?;
         }

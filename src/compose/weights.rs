@@ -113,23 +113,19 @@ fn sampled_cells(matrix: &Matrix) -> impl Iterator<Item = usize> + Clone {
 }
 
 /// Inverting blocks gives every pressure equation a unit diagonal, which destroys the near symmetry that Galerkin
-/// coarsening lives on. This scales each cell's weights back to their usual size, whatever the equations' units.
+/// coarsening lives on. This gives it the diagonal that weights of the usual sizes would, whatever the units.
 fn restore_scale(ctx: &Context, matrix: &Matrix, unknown: usize, weights: &mut Matrix) {
     let size = matrix.shape().height;
     let median = |equation: usize| {
         let sizes = sampled_cells(matrix).map(|cell| weights.row_values(cell)[equation].abs());
         let mut sizes: Vec<_> = sizes.filter(|size| size.is_normal()).collect();
         sizes.sort_unstable_by(f64::total_cmp);
-        sizes.get(sizes.len() / 2).copied().unwrap_or(f64::INFINITY)
+        sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
     };
     let usual: Vec<_> = (0..size).map(median).collect();
     weights.fill_rows(ctx, |cell, _, weights| {
         let pressure = &matrix.block(cell, cell).expect("it was inverted")[unknown * size..][..size];
-        // Each equation counts by its share of the pressure diagonal.
-        let shares = weights.iter().zip(pressure).map(|(weight, entry)| (weight * entry).abs());
-        let scaled =
-            shares.clone().zip(&*weights).zip(&usual).map(|((share, weight), usual)| share * weight.abs() / usual);
-        let factor = shares.sum::<f64>() / scaled.sum::<f64>();
+        let factor: f64 = usual.iter().zip(pressure).map(|(usual, entry)| usual * entry.abs()).sum();
         if factor.is_normal() {
             weights.iter_mut().for_each(|weight| *weight *= factor);
         }
@@ -145,7 +141,7 @@ fn restore_scale(ctx: &Context, matrix: &Matrix, unknown: usize, weights: &mut M
         };
         let found = dominance(weights);
         if found < LEAST_DOMINANCE {
-            let plain = |(usual, entry): (&f64, &f64)| if usual.is_finite() { usual.copysign(*entry) } else { 0.0 };
+            let plain = |(usual, entry): (&f64, &f64)| usual.copysign(*entry);
             let plain: Vec<_> = usual.iter().zip(pressure).map(plain).collect();
             if dominance(&plain) > found {
                 weights.copy_from_slice(&plain);
@@ -154,8 +150,8 @@ fn restore_scale(ctx: &Context, matrix: &Matrix, unknown: usize, weights: &mut M
     });
 }
 
-/// The unknown that couples cells most strongly in both directions, as a pressure does and a transported one does not.
-pub(super) fn most_elliptic(matrix: &Matrix) -> usize {
+/// How strongly each unknown couples cells in both directions: near 1 for a pressure, near 0 for one that is carried.
+pub(super) fn ellipticity(matrix: &Matrix) -> Vec<f64> {
     let size = matrix.shape().height;
     let inverse = |cell: usize| {
         let mut block = matrix.block(cell, cell)?.to_vec();
@@ -173,5 +169,5 @@ pub(super) fn most_elliptic(matrix: &Matrix) -> usize {
             }
         }
     }
-    (0..size).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
+    scores.iter().map(|score| score / sampled_cells(matrix).count() as f64).collect()
 }

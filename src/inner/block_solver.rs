@@ -27,6 +27,8 @@ pub enum Character {
 /// How much of an earlier set-up may be kept when values have changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Renewal {
+    /// As a refresh, but what has hardly changed may stay too.
+    Follow,
     /// Orderings, aggregates and interpolation stay.
     Refresh,
     Rebuild,
@@ -74,7 +76,7 @@ impl BlockSolver {
         let kept = self.built.take().filter(|built| {
             built.shape == matrix.shape()
                 && built.near_null.as_ref().map(Arc::as_ptr) == near_null.map(Arc::as_ptr)
-                && (renewal == Renewal::Refresh || built.built_for == version)
+                && (renewal != Renewal::Rebuild || built.built_for == version)
                 && built.pattern.same_as(matrix.pattern())
         });
         if kept.as_ref().is_some_and(|built| built.version == version) {
@@ -86,7 +88,14 @@ impl BlockSolver {
         self.weighted.fit(ctx, weighted.as_ref().map_or(0, Matrix::scalar_rows))?;
         let matrix = weighted.as_ref().unwrap_or(matrix);
         // A refresh that fails may have been let down by what it kept.
-        let refreshed = kept.and_then(|mut built| built.inner.refresh(ctx, matrix).is_ok().then_some(built));
+        let refreshed = kept.and_then(|mut built| {
+            let outcome = if renewal == Renewal::Follow {
+                built.inner.follow(ctx, matrix)
+            } else {
+                built.inner.refresh(ctx, matrix)
+            };
+            outcome.is_ok().then_some(built)
+        });
         self.built = Some(match refreshed {
             Some(built) => Built { version, ..built },
             None => Built {

@@ -21,7 +21,7 @@ impl Ic {
         }
         let scalar = (matrix.shape() != Shape::SCALAR).then(|| matrix.to_scalar(ctx)).transpose()?;
         let matrix = scalar.as_ref().unwrap_or(matrix);
-        let schedule = Schedule::new(ctx, matrix.pattern(), 1)?;
+        let schedule = Schedule::for_factorization(ctx, matrix.pattern(), 1)?;
         let mut broken = 0;
         for shift in SHIFTS {
             match Cholesky::factor(ctx, matrix, &diagonal, &schedule, fill, shift)? {

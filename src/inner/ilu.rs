@@ -77,7 +77,7 @@ impl Ilu {
     }
 
     fn analyse(ctx: &Context, matrix: &Matrix, level: usize, pivots: Pivots, precision: Precision) -> Result<Self> {
-        let schedule = Schedule::new(ctx, matrix.pattern(), matrix.shape().area())?;
+        let schedule = Schedule::for_factorization(ctx, matrix.pattern(), matrix.shape().area())?;
         let pattern =
             if level == 0 { matrix.shared_pattern() } else { with_fill(ctx, matrix.pattern(), &schedule, level)? };
         let factors = factors_on(ctx, &pattern, schedule, matrix.shape().height, precision)?;

@@ -26,6 +26,11 @@ pub trait Inner: Send {
     /// Takes new values on the same pattern, and keeps every decision that it can.
     fn refresh(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()>;
 
+    /// [`Self::refresh`], which may pass over what has hardly changed.
+    fn follow(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()> {
+        self.refresh(ctx, matrix)
+    }
+
     /// `z = M⁻¹ r`. Linear, and free of allocation.
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]);
 

@@ -28,10 +28,10 @@ impl Caution {
 }
 
 /// A cell is undrained if its storage and its flow in one step are below this share of its fixed-stress term.
-const UNDRAINED: f64 = 0.01;
+const UNDRAINED: f64 = 0.02;
 
 /// RPF pays for its dearer set-up once this share of the cells is undrained.
-const MOSTLY: f64 = 0.75;
+const MOSTLY: f64 = 0.98;
 
 const SAMPLES: usize = 200;
 
@@ -65,7 +65,6 @@ pub fn choose(ctx: &Context, system: &Grid<'_>, settings: &Settings, caution: Ca
         Caution::Algebraic => (algebraic, "the methods that use the roles failed"),
         Caution::Sturdy if is_small => (algebraic, "a faster method failed and the system is small"),
         Caution::None if settings.hosts.iter().all(Option::is_none) && is_undrained(ctx, system)? => {
-            settings.rpf.bounded = true;
             (Method::Rpf, "displacements, fluxes and pressures are coupled, and hardly any fluid moves in a step")
         }
         _ if fits(Method::Contact) => (Method::Contact, "tractions hold the displacements"),

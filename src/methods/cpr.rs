@@ -10,11 +10,14 @@ pub fn build(cells: &Part, settings: &Settings) -> Box<dyn Preconditioner> {
     let position = |role: Role| cells.roles.iter().position(|&own| own == role);
     let multigrid = || settings.leaf(Block::Pressure, Character::Diffusion);
     let mut stages = vec![Restricted::new(position(Role::Pressure), settings.weighting, multigrid())];
-    if let (Some(temperature), Some(true)) = (position(Role::Temperature), settings.temperature_stage) {
+    if let (Some(temperature), None | Some(true)) = (position(Role::Temperature), settings.temperature_stage) {
         // A host's solver holds one matrix, the pressure's.
         let own = Settings { hosts: Default::default(), ..settings.clone() };
         let solver = own.leaf(Block::Pressure, Character::Diffusion);
-        stages.push(Restricted::new(Some(temperature), Some(Weighting::QuasiImpes), solver));
+        stages.push(
+            Restricted::new(Some(temperature), Some(Weighting::QuasiImpes), solver)
+                .optional(settings.temperature_stage.is_none()),
+        );
     }
     Stages::new(stages, settings.leaf(Block::Flow, Character::General))
 }

@@ -10,7 +10,7 @@ use crate::sparse::{Context, Isa, Precision};
 use crate::system::Canonical;
 
 /// What a rebuild costs beyond a refresh, in applications. Counting instead of timing keeps runs reproducible.
-const REBUILD_COST: f64 = 12.0;
+const REBUILD_COST: f64 = 20.0;
 
 pub struct Engine {
     pub preconditioner: Box<dyn Preconditioner>,
@@ -47,7 +47,7 @@ impl Engine {
             wasted: 0.0,
             applied: 0,
         };
-        engine.renew(ctx, system, Renewal::Rebuild, false).map(|()| engine)
+        engine.renew(ctx, system, Renewal::Rebuild).map(|()| engine)
     }
 
     pub fn serves(&self, ctx: &Context, system: &Canonical, config: &Config) -> bool {
@@ -80,14 +80,15 @@ impl Engine {
             self.record(applied, 1.0);
         }
         if policy == Policy::Rebuild || policy == Policy::Auto && self.wasted > REBUILD_COST {
-            self.renew(ctx, system, Renewal::Rebuild, false).map(|()| Reuse::Rebuild)
+            self.renew(ctx, system, Renewal::Rebuild).map(|()| Reuse::Rebuild)
         } else {
-            self.renew(ctx, system, Renewal::Refresh, policy == Policy::Auto).map(|()| Reuse::Refresh)
+            let renewal = if policy == Policy::Auto { Renewal::Follow } else { Renewal::Refresh };
+            self.renew(ctx, system, renewal).map(|()| Reuse::Refresh)
         }
     }
 
-    pub fn renew(&mut self, ctx: &Context, system: &Canonical, renewal: Renewal, lazy: bool) -> Result<()> {
-        let setup = Setup { ctx, hints: &system.hints, renewal, lazy, precision: self.precision };
+    pub fn renew(&mut self, ctx: &Context, system: &Canonical, renewal: Renewal) -> Result<()> {
+        let setup = Setup { ctx, hints: &system.hints, renewal, precision: self.precision };
         self.preconditioner.update(&setup, &system.grid())?;
         self.version = system.version();
         if renewal == Renewal::Rebuild {

@@ -280,7 +280,7 @@ impl Solver {
         self.is_ready = false;
         if config.reuse == Policy::Auto
             && engine.is_stale(system)
-            && engine.renew(&self.ctx, system, Renewal::Rebuild, false).is_ok()
+            && engine.renew(&self.ctx, system, Renewal::Rebuild).is_ok()
         {
             self.ctx.note(format!("{what}; rebuilt it for the present values"));
             (self.engine, self.reuse, self.is_ready) = (Some(engine), Reuse::Rebuild, true);

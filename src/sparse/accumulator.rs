@@ -190,20 +190,19 @@ impl<T: Real> Matrix<T> {
         Ok(Self::from_padded(ctx, pattern, outline.shape, values))
     }
 
-    /// [`Self::from_rows`] on the pattern that is there; what falls outside it is dropped. A row whose values
-    /// are `known` is copied instead.
-    pub fn refill<'a, S>(
+    /// [`Self::from_rows`] on the pattern that is there; what falls outside it is dropped. A row is left as it is once
+    /// `settle(row, values)` returns true.
+    pub fn refill<S>(
         &mut self,
         ctx: &Context,
-        known: impl Fn(usize) -> Option<&'a [T]> + Sync,
+        settle: impl Fn(usize, &mut [T]) -> bool + Sync,
         state: impl Fn() -> Result<S> + Sync,
         build: impl Fn(&mut S, usize, &mut RowAccumulator) -> Result<()> + Sync,
     ) -> Result<()> {
         let (column_count, shape) = (self.pattern().column_count(), self.shape());
         let state = || Ok((state()?, RowAccumulator::new(ctx, column_count, shape)?));
         self.try_fill_rows(ctx, state, |(state, sums), row, columns, values| {
-            if let Some(known) = known(row) {
-                values.copy_from_slice(known);
+            if settle(row, values) {
                 return Ok(());
             }
             build(state, row, sums)?;

@@ -10,6 +10,7 @@ pub mod dense;
 mod kernels;
 mod matrix;
 mod pattern;
+mod pipeline;
 mod product;
 mod schedule;
 mod stored;

@@ -43,9 +43,17 @@ impl<'a, T: Real> Product<'a, T> {
     /// Recomputes a result of `compute` for new values on the same patterns.
     pub fn recompute(&self, ctx: &Context, result: &mut Matrix) -> Result<()> {
         // Eliminating a few wells leaves nearly all rows as they are.
-        let untouched =
-            |row: usize| self.addend.filter(|_| self.left.pattern().row(row).is_empty()).map(|own| own.row_values(row));
-        result.refill(ctx, untouched, || self.partial_row(ctx), |partial, row, sums| self.row(partial, row, sums))
+        let copy_untouched = |row: usize, values: &mut [f64]| {
+            let addend = self.addend.filter(|_| self.left.pattern().row(row).is_empty());
+            addend.map(|addend| values.copy_from_slice(addend.row_values(row))).is_some()
+        };
+        result.refill(ctx, copy_untouched, || self.partial_row(ctx), |partial, row, sums| self.row(partial, row, sums))
+    }
+
+    /// Recomputes only the rows that depend on a row of the middle factor that has `changed`.
+    pub fn recompute_near(&self, ctx: &Context, changed: &[bool], result: &mut Matrix) -> Result<()> {
+        let is_far = |row: usize, _: &mut [f64]| !self.left.pattern().row(row).iter().any(|&at| changed[at as usize]);
+        result.refill(ctx, is_far, || self.partial_row(ctx), |partial, row, sums| self.row(partial, row, sums))
     }
 
     /// The addend's own pattern if the product fits into it, as that of cells' couplings often does.

@@ -9,6 +9,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::pipeline::Pipeline;
 use super::{ABSENT, Buffer, Context, Pattern};
 use crate::error::Result;
 
@@ -29,14 +30,39 @@ pub struct Schedule {
 impl Schedule {
     /// `area` is the number of values in a block.
     pub fn new(ctx: &Context, pattern: &Pattern, area: usize) -> Result<Self> {
+        Self::in_chunks(ctx, pattern, sequence(ctx, pattern)?, area, ctx.threads())
+    }
+
+    /// For an incomplete factorization. Beyond two chunks it would drop the fill between separators, which costs many
+    /// iterations on flat cells; so more threads form a pipeline, or stay idle.
+    pub fn for_factorization(ctx: &Context, pattern: &Pattern, area: usize) -> Result<Self> {
+        let (sequence, row_work) = (sequence(ctx, pattern)?, area * pattern.entries() / pattern.rows().max(1));
+        if ctx.threads() > 2
+            && let Some(Pipeline { order, phases }) = Pipeline::new(ctx, pattern, &sequence, row_work)?
+        {
+            return Ok(Self::with_positions(order, sequence, phases));
+        }
+        Self::in_chunks(ctx, pattern, sequence, area, ctx.threads().min(2))
+    }
+
+    fn with_positions(order: Buffer<u32>, mut position: Buffer<u32>, phases: Vec<Vec<Range<usize>>>) -> Self {
+        (0..).zip(order.iter()).for_each(|(at, &row)| position[row as usize] = at);
+        Self { order, position, phases }
+    }
+
+    fn in_chunks(
+        ctx: &Context,
+        pattern: &Pattern,
+        mut waiting: Buffer<u32>,
+        area: usize,
+        mut most_tasks: usize,
+    ) -> Result<Self> {
         let n = pattern.rows();
-        let mut waiting =
-            if is_scattered(pattern) { by_levels(ctx, pattern)? } else { Buffer::collect(ctx, 0..n as u32)? };
         let mut order = Buffer::with_capacity(ctx, n)?;
         let mut phases = Vec::new();
         let mut chunk_of = Buffer::filled(ctx, n, ABSENT)?;
         let row_work = area * pattern.entries() / n.max(1);
-        let mut most_tasks = ctx.threads();
+
         while !waiting.is_empty() {
             let tasks = most_tasks.min(ctx.shares(waiting.len() * row_work)).min(waiting.len() / SMALLEST_TASK).max(1);
             let chunks: Vec<_> = waiting.chunks(waiting.len().div_ceil(tasks)).collect();
@@ -59,9 +85,7 @@ impl Schedule {
             phases.push(phase);
             waiting = next;
         }
-        let mut position = chunk_of;
-        (0..).zip(order.iter()).for_each(|(at, &row)| position[row as usize] = at);
-        Ok(Self { order, position, phases })
+        Ok(Self::with_positions(order, chunk_of, phases))
     }
 
     /// The row at each position.
@@ -82,7 +106,7 @@ impl Schedule {
     /// Tells which positions another thread may be working on while position `at` is.
     #[inline]
     pub fn concurrency(&self, at: usize) -> impl Fn(usize) -> bool + use<> {
-        let tasks = self.phases.iter().find(|tasks| at < tasks[tasks.len() - 1].end).expect("phases cover all rows");
+        let tasks = &self.phases[self.phases.partition_point(|tasks| tasks[tasks.len() - 1].end <= at)];
         let phase = tasks[0].start..tasks[tasks.len() - 1].end;
         let own = tasks[tasks.partition_point(|task| task.end <= at)].clone();
         move |other| phase.contains(&other) && !own.contains(&other)
@@ -111,6 +135,11 @@ fn deferred_rows(ctx: &Context, pattern: &Pattern, chunks: &[&[u32]], chunk_of: 
         });
     }
     Ok(deferred)
+}
+
+/// The order in which one thread would take the rows.
+fn sequence(ctx: &Context, pattern: &Pattern) -> Result<Buffer<u32>> {
+    if is_scattered(pattern) { by_levels(ctx, pattern) } else { Buffer::collect(ctx, 0..pattern.rows() as u32) }
 }
 
 fn is_scattered(pattern: &Pattern) -> bool {

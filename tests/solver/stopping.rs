@@ -12,7 +12,7 @@ fn in_si_units_the_plain_test_passes_falsely_and_the_default_does_not() {
     let mut system = mandel(20, 4.5, Discretization::default());
     system.residual_weights = None;
     let errors = ["plain", "balanced"].map(|stop| {
-        let (report, x) = solve(&system, &format!("stop={stop} tolerance=1e-6"));
+        let (report, x) = solve(&system, &format!("stop={stop} tolerance=1e-6 method=rpf inner=direct"));
         assert!(report.converged());
         worst_error(&system, &x, system.solution.as_ref().unwrap())
     });

@@ -1,4 +1,4 @@
-//! Algebraic multigrid: the hierarchy and its cycle. Transfers come from smoothed aggregation or from classical
+//! Algebraic multigrid: the hierarchy. Transfers come from smoothed aggregation or from classical
 //! coarsening, and coarse matrices are Galerkin products `PᵀAP`.
 //!
 //! Products are formed in `f64` from the true matrix, so that rounding `P` and the smoothers to `f32` only changes
@@ -7,17 +7,17 @@
 mod aggregates;
 mod aggregation;
 mod classical;
+mod cycle;
 mod near_null;
 mod splitting;
 
+use cycle::{Descent, Level, Start};
 pub use near_null::NearNull;
 
-use super::chebyshev::Chebyshev;
-use super::gauss_seidel::GaussSeidel;
-use super::ilu::{Ilu, Pivots};
-use super::{Character, Coarsening, Cycle, Inner, InnerSettings, Smoother, SmootherKind};
+use super::ilu::Pivots;
+use super::{Character, Coarsening, Cycle, Inner, InnerSettings, SmootherKind};
 use crate::error::Result;
-use crate::sparse::{Buffer, Context, Matrix, Precision, Product, Shape, Update, dense, vector};
+use crate::sparse::{Buffer, Context, Matrix, Precision, Product, Shape, dense, vector};
 
 /// The coarsest level is inverted densely once it has no more rows than this, or than `direct_limit`.
 const COARSEST_ROWS: usize = 150;
@@ -27,6 +27,9 @@ const NULL_PIVOT: f64 = 1e-13;
 
 /// Coarsening has stalled when it keeps more than this share of the rows.
 const STALLED: f64 = 0.85;
+
+/// Coarse levels do not notice a row that has changed by less than this.
+const MOVED: f64 = 0.1;
 
 const MOST_LEVELS: usize = 30;
 
@@ -38,18 +41,8 @@ struct Transfer {
     prolong: Matrix<f32>,
     restrict: Matrix<f32>,
     coarse: Matrix,
-}
-
-/// A level's smoother, and its vectors on this level and the next.
-struct Level {
-    smoother: Box<dyn Smoother>,
-    residual: Buffer<f64>,
-    coarse_b: Buffer<f64>,
-    coarse_x: Buffer<f64>,
-    /// For further sweeps and visits: a right-hand side and a correction.
-    spare: [Buffer<f64>; 2],
-    rows: usize,
-    entries: usize,
+    /// The finer diagonal as `coarse` has taken it in; empty where that is not known.
+    diagonal: Buffer<f64>,
 }
 
 /// The settings, with every choice made.
@@ -143,12 +136,36 @@ impl Inner for Amg {
     fn refresh(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()> {
         for depth in 0..self.transfers.len() {
             let (finer, rest) = self.transfers.split_at_mut(depth);
-            let Transfer { prolong, restrict, coarse } = &mut rest[0];
+            let Transfer { prolong, restrict, coarse, diagonal } = &mut rest[0];
+            *diagonal = Buffer::default();
             Product::of(restrict, matrix_at(matrix, finer, depth), prolong).recompute(ctx, coarse)?;
             pin_unused_rows(ctx, coarse);
         }
         for (depth, level) in self.levels.iter_mut().enumerate() {
             level.smoother.refresh(ctx, matrix_at(matrix, &self.transfers, depth))?;
+        }
+        self.invert_coarsest(ctx, matrix)
+    }
+
+    /// Between Newton steps the matrix changes mostly along a front, so only the coarse rows above it are recomputed.
+    /// Each of those comes whole from the present matrix, and so keeps its near-null space.
+    fn follow(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()> {
+        if self.plan.settings.symmetric {
+            return self.refresh(ctx, matrix);
+        }
+        for depth in 0..=self.transfers.len() {
+            let (finer, rest) = self.transfers.split_at_mut(depth);
+            let here = matrix_at(matrix, finer, depth);
+            if let Some(level) = self.levels.get_mut(depth) {
+                level.smoother.refresh(ctx, here)?;
+            }
+            let Some(Transfer { prolong, restrict, coarse, diagonal }) = rest.first_mut() else { break };
+            let moved = moved_rows(ctx, here, diagonal)?;
+            if !moved.contains(&true) {
+                return Ok(());
+            }
+            Product::of(restrict, here, prolong).recompute_near(ctx, &moved, coarse)?;
+            pin_unused_rows(ctx, coarse);
         }
         self.invert_coarsest(ctx, matrix)
     }
@@ -213,6 +230,20 @@ fn matrix_at<'a>(finest: &'a Matrix, transfers: &'a [Transfer], depth: usize) ->
     depth.checked_sub(1).map_or(finest, |above| &transfers[above].coarse)
 }
 
+/// The block rows whose diagonal has moved from the one `noted`, which is brought up to date for them.
+fn moved_rows(ctx: &Context, matrix: &Matrix, noted: &mut Buffer<f64>) -> Result<Buffer<bool>> {
+    let (present, size) = (matrix.diagonal(ctx)?, matrix.shape().height);
+    noted.fit(ctx, present.len())?;
+    let moved = |(noted, present): (&mut [f64], &[f64])| {
+        let has_moved = noted.iter().zip(present).any(|(old, new)| (new - old).abs() > MOVED * old.abs());
+        if has_moved {
+            noted.copy_from_slice(present);
+        }
+        has_moved
+    };
+    Buffer::collect(ctx, noted.chunks_exact_mut(size).zip(present.chunks_exact(size)).map(moved))
+}
+
 /// A row of a coarse level means nothing to the host.
 fn on_level(depth: usize, mut error: crate::Error) -> crate::Error {
     if depth > 0 && error.take_row().is_some() { error.within(format_args!("multigrid level {depth}")) } else { error }
@@ -247,7 +278,8 @@ fn coarsen(
         let restrict = prolong.transposed(ctx)?;
         let mut coarse = Product::of(&restrict, matrix, &prolong).compute(ctx)?;
         pin_unused_rows(ctx, &mut coarse);
-        transfers.push(Transfer { prolong, restrict, coarse });
+        let diagonal = matrix.diagonal(ctx)?;
+        transfers.push(Transfer { prolong, restrict, coarse, diagonal });
     }
     Ok((transfers, count))
 }
@@ -263,91 +295,4 @@ fn pin_unused_rows(ctx: &Context, coarse: &mut Matrix) {
             unused.for_each(|value| *value = if largest > 0.0 { largest } else { 1.0 });
         }
     });
-}
-
-impl Level {
-    fn new(
-        ctx: &Context,
-        matrix: &Matrix,
-        coarse_rows: usize,
-        depth: usize,
-        plan: &Plan,
-        precision: Precision,
-    ) -> Result<Self> {
-        let (rows, settings) = (matrix.scalar_rows(), &plan.settings);
-        let repeats = plan.sweeps > 1 || plan.cycle == Cycle::W && depth > 0;
-        let smoother: Box<dyn Smoother> = match plan.smoother {
-            SmootherKind::Ilu => Box::new(Ilu::smoother(ctx, matrix, settings.ilu_level, plan.pivots, precision)?),
-            SmootherKind::GaussSeidel if repeats => {
-                Box::new(GaussSeidel::new(ctx, matrix, precision)?.with_residuals(ctx, matrix)?)
-            }
-            SmootherKind::GaussSeidel => Box::new(GaussSeidel::new(ctx, matrix, precision)?),
-            SmootherKind::Chebyshev => {
-                Box::new(Chebyshev::new(ctx, matrix, settings.chebyshev_degree.unwrap_or(2), true, precision)?)
-            }
-            SmootherKind::Jacobi => Box::new(Chebyshev::new(ctx, matrix, 1, true, precision)?),
-        };
-        let spare_rows = if repeats { rows } else { 0 };
-        Ok(Self {
-            smoother,
-            residual: Buffer::zeros(ctx, rows)?,
-            coarse_b: Buffer::zeros(ctx, coarse_rows)?,
-            coarse_x: Buffer::zeros(ctx, coarse_rows)?,
-            spare: [Buffer::zeros(ctx, spare_rows)?, Buffer::zeros(ctx, spare_rows)?],
-            rows,
-            entries: matrix.values().len(),
-        })
-    }
-
-    /// One more forward smoothing step on `x`, whose residual is in `self.residual` before and after.
-    fn presmooth_again(&mut self, ctx: &Context, x: &mut [f64]) {
-        let [b, correction] = &mut self.spare;
-        std::mem::swap(b, &mut self.residual);
-        self.smoother.presmooth(ctx, b, correction, &mut self.residual);
-        vector::add(ctx, x, 1.0, correction);
-    }
-}
-
-/// How a visit to a level begins.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Start {
-    /// From zero, straight to the coarse correction.
-    Unsmoothed,
-    Zero,
-    Guess,
-}
-
-struct Descent<'a> {
-    ctx: &'a Context,
-    plan: &'a Plan,
-    coarsest: Option<&'a [f64]>,
-}
-
-impl Descent<'_> {
-    fn visit(&self, levels: &mut [Level], transfers: &[Transfer], b: &[f64], x: &mut [f64], start: Start) {
-        let ctx = self.ctx;
-        let Some((level, coarser)) = levels.split_first_mut() else {
-            return dense::multiply(self.coarsest.expect("a level without a smoother is inverted"), b, x);
-        };
-        match start {
-            Start::Unsmoothed => {}
-            Start::Zero => level.smoother.presmooth(ctx, b, x, &mut level.residual),
-            Start::Guess => level.smoother.residual(ctx, b, x, &mut level.residual),
-        }
-        let (remaining, update) = if start == Start::Unsmoothed {
-            (b, Update::Replace)
-        } else {
-            (usize::from(start == Start::Zero)..self.plan.sweeps).for_each(|_| level.presmooth_again(ctx, x));
-            (&*level.residual, Update::Add)
-        };
-        if let Some((transfer, below)) = transfers.split_first() {
-            transfer.restrict.multiply(ctx, remaining, &mut level.coarse_b);
-            self.visit(coarser, below, &level.coarse_b, &mut level.coarse_x, Start::Zero);
-            if self.plan.cycle == Cycle::W && !coarser.is_empty() {
-                self.visit(coarser, below, &level.coarse_b, &mut level.coarse_x, Start::Guess);
-            }
-            transfer.prolong.multiply_with(ctx, 1.0, &level.coarse_x, update, x);
-        }
-        (0..self.plan.sweeps).for_each(|_| level.smoother.postsmooth(ctx, b, x, &mut level.residual));
-    }
 }

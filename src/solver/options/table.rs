@@ -77,7 +77,7 @@ pub const TABLE: &[Entry] = &[
     entry("cpr.weights", Words("auto|quasi-impes|true-impes|sum|dynamic|host"), "auto",
         "How a cell's equations are summed into its pressure equation. auto takes the host's weights if it set any."),
     entry("cpr.temperature", Words("auto|no|yes"), "auto",
-        "Whether temperature gets a multigrid stage too."),
+        "Whether temperature gets a multigrid stage too. auto gives it one where conduction dominates."),
     entry("BLOCK.inner", Words("auto|amg|ic|ilu|gauss-seidel|jacobi|chebyshev|direct"), "auto",
         "The solver of a block. Without a prefix, amg, ic, jacobi and chebyshev leave the flow block alone."),
     entry("BLOCK.precision", Words("auto|single|double"), "auto",

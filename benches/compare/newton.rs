@@ -19,12 +19,12 @@ const MOST_SYSTEMS: usize = 20;
 fn choices() -> [Choice; 6] {
     let amg = |settings| boomer("pressure", settings);
     [
+        [4, 10, 2, 1].map(|systems| (format!("an AMG for every {systems}"), format!("-keep_amg {systems}"))).into(),
         choice([("quasi-IMPES", ""), ("true-IMPES", "-column_sums 1")]),
         choice([("HMIS", ""), ("PMIS", &amg("coarsen_type PMIS")), ("aggressive", &amg("agg_nl 1"))]),
         choice([("threshold 0.25", ""), ("threshold 0.5", &amg("strong_threshold 0.5"))]),
         choice([("symmetric sweeps", ""), ("l1 sweeps", &amg(L1_SWEEPS))]),
         choice([("GMRES", ""), ("FGMRES", "-ksp_type fgmres"), ("Bi-CGStab", "-ksp_type bcgs")]),
-        [1, 2, 4, 10].map(|systems| (format!("an AMG for every {systems}"), format!("-keep_amg {systems}"))).into(),
     ]
 }
 

@@ -122,11 +122,16 @@ impl Peer {
     /// Adds to `options` the fastest alternative of each choice in turn, and gives their names and all the options.
     /// Every trial goes to standard error.
     pub fn tune(&self, mut options: String, choices: &[Choice]) -> Result<(String, String)> {
-        let mut names = Vec::new();
+        let (mut names, mut incumbent) = (Vec::new(), f64::INFINITY);
         for choice in choices {
             let mut best = (f64::INFINITY, None);
             for (name, more) in choice {
                 let trial = format!("{options} {more}");
+                // An alternative that adds nothing is the winner of the choice before.
+                if more.is_empty() && incumbent < best.0 {
+                    best = (incumbent, Some((name.as_str(), trial)));
+                    continue;
+                }
                 let Totals { converged, applications, mut seconds, .. } = self.run(&trial)?;
                 // A contender runs twice, so that one slow run does not cost the peer its best options.
                 if converged && seconds < CONTENDER * best.0 {
@@ -141,6 +146,7 @@ impl Peer {
                 }
             }
             let (name, trial) = best.1.ok_or("the peer never converged")?;
+            incumbent = best.0;
             names.push(name);
             options = trial;
         }

@@ -53,7 +53,7 @@ impl Bench {
         let schedule = Schedule::for_factorization(ctx, matrix.pattern(), size * size)?;
         let mut triangles =
             Triangles::<f32>::zeros(ctx, &Arc::new(Split::new(ctx, matrix.pattern(), schedule)?), size)?;
-        triangles.compute(ctx, matrix, Elimination { eliminate, shift: 0.0, definite: false })?;
+        triangles.compute(ctx, matrix, Elimination { eliminate, shift: 0.0, definite: false, only: None })?;
         // A row has a second offset, two places in the order, and its diagonal block in f64 without an index.
         let bytes = bytes_of(&single) + matrix.rows() * (12 + 4 * size * size) + 32 * n;
         if eliminate {

@@ -6,17 +6,15 @@ use super::Derived;
 use crate::error::{Error, Result};
 use crate::sparse::{Buffer, Context, Matrix, Pattern, Shape, dense};
 
-/// The most unknowns that are inverted together. Of a larger coupled set only the diagonal is.
-const LARGEST_SET: usize = 400;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InverseKind {
     /// Of the diagonal blocks.
     Diagonal,
     /// Of the 2-norm of each row, with the sign of its diagonal. Row sums would depend on how faces are oriented.
     Lumped,
-    /// Of each set of coupled unknowns: exact for a matrix that is block diagonal in some order.
-    Exact,
+    /// Of each set of coupled unknowns: exact for a matrix that is block diagonal in some order. Of a set with more
+    /// than so many, only the diagonal is inverted.
+    Exact(usize),
 }
 
 pub struct Inverse {
@@ -32,8 +30,9 @@ impl Inverse {
     pub fn update(&mut self, ctx: &Context, matrix: &Matrix) -> Result<&Matrix> {
         self.matrix.update(&[Some(matrix)], |old| match self.kind {
             InverseKind::Lumped => lumped(ctx, matrix),
-            InverseKind::Exact if matrix.shape() == Shape::SCALAR => {
-                let sets = old.map_or_else(|| coupled_sets(ctx, matrix.pattern()), |old| Ok(old.shared_pattern()))?;
+            InverseKind::Exact(largest) if matrix.shape() == Shape::SCALAR => {
+                let sets =
+                    old.map_or_else(|| coupled_sets(ctx, matrix.pattern(), largest), |old| Ok(old.shared_pattern()))?;
                 exact(ctx, matrix, &sets)
             }
             _ => matrix.inverse_block_diagonal(ctx),
@@ -48,7 +47,7 @@ impl Inverse {
         match self.kind {
             InverseKind::Diagonal => "by the diagonal",
             InverseKind::Lumped => "by lumping",
-            InverseKind::Exact => "set by set",
+            InverseKind::Exact(_) => "set by set",
         }
     }
 }
@@ -85,17 +84,17 @@ pub fn connected(ctx: &Context, count: usize, links: impl Iterator<Item = (usize
 /// Row `k` lists the items that have label `k`.
 pub fn members(ctx: &Context, labels: &[u32]) -> Result<Arc<Pattern>> {
     let (offsets, count) = (Buffer::collect(ctx, 0..=labels.len())?, labels.len());
-    Pattern::new(offsets, Buffer::copy_of(ctx, labels)?, count).transposed_pattern(ctx)
+    Pattern::new(ctx, offsets, Buffer::copy_of(ctx, labels)?, count).transposed_pattern(ctx)
 }
 
 /// The pattern of the inverse: each row lists its whole set.
-fn coupled_sets(ctx: &Context, pattern: &Pattern) -> Result<Arc<Pattern>> {
+fn coupled_sets(ctx: &Context, pattern: &Pattern, largest: usize) -> Result<Arc<Pattern>> {
     let n = pattern.rows();
     let links = (0..n).flat_map(|row| pattern.row(row).iter().map(move |&column| (row, column as usize)));
     let set_of = connected(ctx, n, links)?;
     let sets = members(ctx, &set_of)?;
     Pattern::from_lists(ctx, n, n, pattern.entries(), |row, list| match sets.row(set_of[row] as usize) {
-        set if set.len() <= LARGEST_SET => list.extend(set),
+        set if set.len() <= largest => list.extend(set),
         _ => list.push(row as u32),
     })
 }
@@ -103,7 +102,7 @@ fn coupled_sets(ctx: &Context, pattern: &Pattern) -> Result<Arc<Pattern>> {
 fn exact(ctx: &Context, matrix: &Matrix, sets: &Arc<Pattern>) -> Result<Matrix> {
     // Each set's inverse is computed once, as the single row of its first member in a matrix of squared length.
     let leads = |row: usize| sets.row(row)[0] as usize == row;
-    let storage = Pattern::from_lists(ctx, sets.rows(), LARGEST_SET.pow(2), sets.entries(), |row, list| {
+    let storage = Pattern::from_lists(ctx, sets.rows(), sets.longest_row().pow(2), sets.entries(), |row, list| {
         list.extend(0..if leads(row) { sets.row(row).len().pow(2) as u32 } else { 0 });
     })?;
     let mut inverses = Matrix::<f64>::zeros(ctx, &storage, Shape::SCALAR)?;

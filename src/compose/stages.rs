@@ -4,6 +4,7 @@
 use super::weights::ellipticity;
 use super::{Derived, Leaf, Preconditioner, Setup, Weighting, outline};
 use crate::error::Result;
+use crate::sparse::dense::with_size;
 use crate::sparse::{Buffer, Context, Matrix, Shape, Update};
 use crate::system::{Grid, Part};
 
@@ -55,8 +56,8 @@ impl Restricted {
             (0..size).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
         });
         self.weighting = self.chosen.unwrap_or(if hosts.is_some() { Weighting::Host } else { Weighting::QuasiImpes });
-        let weights = self.weights.update(&[Some(matrix), hosts], |_| {
-            self.weighting.weights(ctx, matrix, unknown, hosts).map_err(|error| cells.locate(error))
+        let weights = self.weights.update(&[Some(matrix), hosts], |old| {
+            self.weighting.weights(ctx, matrix, unknown, hosts, old).map_err(|error| cells.locate(error))
         })?;
         let on_pattern = |old: Option<Matrix>, height| {
             old.map_or_else(|| Matrix::zeros(ctx, &matrix.shared_pattern(), Shape { height, width: 1 }), Ok)
@@ -64,21 +65,25 @@ impl Restricted {
         let columns = self.columns.update(&[Some(matrix)], |old| {
             let mut columns = on_pattern(old, size)?;
             columns.fill_rows(ctx, |cell, _, values| {
-                for (column, block) in
-                    values.chunks_exact_mut(size).zip(matrix.row_values(cell).chunks_exact(size * size))
-                {
-                    column.iter_mut().zip(&block[unknown * size..]).for_each(|(to, from)| *to = *from);
-                }
+                with_size!(size, size => {
+                    for (column, block) in
+                        values.chunks_exact_mut(size).zip(matrix.row_values(cell).chunks_exact(size * size))
+                    {
+                        column.copy_from_slice(&block[unknown * size..][..size]);
+                    }
+                })
             });
             Ok(columns)
         })?;
         let restricted = self.matrix.update(&[Some(weights), Some(columns)], |old| {
             let mut restricted = on_pattern(old, 1)?;
             restricted.fill_rows(ctx, |cell, _, values| {
-                let weights = weights.row_values(cell);
-                for (value, column) in values.iter_mut().zip(columns.row_values(cell).chunks_exact(size)) {
-                    *value = weights.iter().zip(column).map(|(weight, entry)| weight * entry).sum();
-                }
+                with_size!(size, size => {
+                    let weights = &weights.row_values(cell)[..size];
+                    for (value, column) in values.iter_mut().zip(columns.row_values(cell).chunks_exact(size)) {
+                        *value = weights.iter().zip(column).map(|(weight, entry)| weight * entry).sum();
+                    }
+                })
             });
             Ok(restricted)
         })?;

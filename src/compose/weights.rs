@@ -3,6 +3,7 @@
 //! applying algebraic multigrid in fully implicit reservoir simulations").
 
 use crate::error::{Error, Result};
+use crate::sparse::dense::with_size;
 use crate::sparse::{Buffer, Context, Matrix, Pattern, Shape, dense};
 
 /// A dynamic row sum takes the equations whose pressure diagonal is at least this share of their couplings.
@@ -35,13 +36,14 @@ impl Weighting {
         }
     }
 
-    /// A block-diagonal matrix with one row for each cell.
+    /// A block-diagonal matrix with one row for each cell, in place of the `old` one.
     pub(super) fn weights(
         self,
         ctx: &Context,
         matrix: &Matrix,
         unknown: usize,
         hosts: Option<&Matrix>,
+        old: Option<Matrix>,
     ) -> Result<Matrix> {
         let (size, cells) = (matrix.shape().height, matrix.rows());
         let shape = Shape { height: 1, width: size };
@@ -57,24 +59,89 @@ impl Weighting {
             Self::TrueImpes => Some(column_sums(ctx, matrix)?),
             Self::QuasiImpes => None,
         };
-        let mut weights = Matrix::zeros(ctx, &Pattern::diagonal(ctx, cells)?, shape)?;
-        let scratch = || Ok(vec![0.0; size * size]);
-        weights.try_fill_rows(ctx, scratch, |block, cell, _, weights| {
-            let diagonal = matrix.block(cell, cell).ok_or_else(|| matrix.singular_diagonal(cell))?;
-            let summed = sums.as_ref().map(|sums| &sums[cell * size * size..][..size * size]);
-            // The pressure column only sets the scale and the sign, and its column sum may well be zero.
-            for candidate in summed.into_iter().chain([diagonal]) {
-                block.copy_from_slice(candidate);
-                block[unknown * size..][..size].copy_from_slice(&diagonal[unknown * size..][..size]);
-                if dense::invert(size, block) {
-                    weights.iter_mut().zip(block[unknown..].iter().step_by(size)).for_each(|(to, from)| *to = *from);
-                    return Ok(());
-                }
-            }
-            Err(matrix.singular_diagonal(cell))
-        })?;
-        restore_scale(ctx, matrix, unknown, &mut weights);
+        let impes = Impes { matrix, unknown, sums: sums.as_deref() };
+        let usual = impes.usual_sizes();
+        let mut weights = old.map_or_else(|| Matrix::zeros(ctx, &Pattern::diagonal(ctx, cells)?, shape), Ok)?;
+        weights.try_fill_rows(
+            ctx,
+            || Ok(vec![0.0; size * size]),
+            |block, cell, _, weights| {
+                let found = with_size!(size, size => impes.weights(size, cell, &usual, block, weights));
+                found.ok_or_else(|| matrix.singular_diagonal(cell))
+            },
+        )?;
         Ok(weights)
+    }
+}
+
+struct Impes<'a> {
+    matrix: &'a Matrix,
+    unknown: usize,
+    /// The column sums, for true IMPES.
+    sums: Option<&'a [f64]>,
+}
+
+impl Impes<'_> {
+    /// Writes the weights that give a unit diagonal, and returns the diagonal block's pressure column.
+    #[inline(always)]
+    fn invert(&self, size: usize, cell: usize, block: &mut [f64], weights: &mut [f64]) -> Option<&[f64]> {
+        let (block, diagonal) = (&mut block[..size * size], &self.matrix.block(cell, cell)?[..size * size]);
+        let pressure = &diagonal[self.unknown * size..][..size];
+        // The pressure column only sets the scale and the sign, and its column sum may well be zero.
+        for candidate in [self.sums.map(|sums| &sums[cell * size * size..]), Some(diagonal)].into_iter().flatten() {
+            block.copy_from_slice(&candidate[..size * size]);
+            block[self.unknown * size..][..size].copy_from_slice(pressure);
+            if dense::invert(size, block) {
+                (0..size).for_each(|equation| weights[equation] = block[equation * size + self.unknown]);
+                return Some(pressure);
+            }
+        }
+        None
+    }
+
+    /// The median size of each equation's weight.
+    fn usual_sizes(&self) -> Vec<f64> {
+        let size = self.matrix.shape().height;
+        let (mut block, mut weights, mut sizes) = (vec![0.0; size * size], vec![0.0; size], vec![Vec::new(); size]);
+        for cell in sampled_cells(self.matrix) {
+            if self.invert(size, cell, &mut block, &mut weights).is_some() {
+                sizes
+                    .iter_mut()
+                    .zip(&weights)
+                    .for_each(|(sizes, weight)| sizes.extend(Some(weight.abs()).filter(|own| own.is_normal())));
+            }
+        }
+        sizes.iter_mut().for_each(|sizes| sizes.sort_unstable_by(f64::total_cmp));
+        sizes.iter().map(|sizes| sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)).collect()
+    }
+
+    /// A unit diagonal would destroy the near symmetry that Galerkin coarsening lives on. So each pressure equation
+    /// gets the diagonal that weights of the usual sizes would give it, whatever the units.
+    #[inline(always)]
+    fn weights(&self, size: usize, cell: usize, usual: &[f64], block: &mut [f64], weights: &mut [f64]) -> Option<()> {
+        let (usual, weights) = (&usual[..size], &mut weights[..size]);
+        let pressure = &self.invert(size, cell, block, weights)?[..size];
+        let diagonal: f64 = (0..size).map(|equation| usual[equation] * pressure[equation].abs()).sum();
+        if !diagonal.is_normal() {
+            return Some(());
+        }
+        weights.iter_mut().for_each(|weight| *weight *= diagonal);
+        // Near a phase change the weights can all but cancel the diagonal, and smoothing would then diverge.
+        let couplings = |weights: &[f64]| {
+            let blocks = self.matrix.row_values(cell).chunks_exact(size * size);
+            let entry =
+                |block: &[f64]| (0..size).map(|k| weights[k] * block[self.unknown * size + k]).sum::<f64>().abs();
+            blocks.map(entry).sum::<f64>() - diagonal
+        };
+        let found = couplings(weights);
+        if diagonal < LEAST_DOMINANCE * found {
+            let plain = &mut block[..size];
+            (0..size).for_each(|equation| plain[equation] = usual[equation].copysign(pressure[equation]));
+            if couplings(plain) < found {
+                weights.copy_from_slice(plain);
+            }
+        }
+        Some(())
     }
 }
 
@@ -110,44 +177,6 @@ fn dynamic(matrix: &Matrix, cell: usize, unknown: usize, weights: &mut [f64]) {
 
 fn sampled_cells(matrix: &Matrix) -> impl Iterator<Item = usize> + Clone {
     (0..matrix.rows()).step_by((matrix.rows() / SAMPLES) | 1)
-}
-
-/// Inverting blocks gives every pressure equation a unit diagonal, which destroys the near symmetry that Galerkin
-/// coarsening lives on. This gives it the diagonal that weights of the usual sizes would, whatever the units.
-fn restore_scale(ctx: &Context, matrix: &Matrix, unknown: usize, weights: &mut Matrix) {
-    let size = matrix.shape().height;
-    let median = |equation: usize| {
-        let sizes = sampled_cells(matrix).map(|cell| weights.row_values(cell)[equation].abs());
-        let mut sizes: Vec<_> = sizes.filter(|size| size.is_normal()).collect();
-        sizes.sort_unstable_by(f64::total_cmp);
-        sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
-    };
-    let usual: Vec<_> = (0..size).map(median).collect();
-    weights.fill_rows(ctx, |cell, _, weights| {
-        let pressure = &matrix.block(cell, cell).expect("it was inverted")[unknown * size..][..size];
-        let factor: f64 = usual.iter().zip(pressure).map(|(usual, entry)| usual * entry.abs()).sum();
-        if factor.is_normal() {
-            weights.iter_mut().for_each(|weight| *weight *= factor);
-        }
-        // Near a phase change the weights can cancel the pressure's own diagonal, and smoothing would then diverge.
-        let dominance = |weights: &[f64]| {
-            let entry = |block: &[f64]| {
-                weights.iter().zip(&block[unknown * size..]).map(|(w, entry)| w * entry).sum::<f64>().abs()
-            };
-            let (own, all) = matrix.blocks(cell).fold((0.0, 0.0), |(own, all), (other, block)| {
-                (if other == cell { entry(block) } else { own }, all + entry(block))
-            });
-            own / (all - own)
-        };
-        let found = dominance(weights);
-        if found < LEAST_DOMINANCE {
-            let plain = |(usual, entry): (&f64, &f64)| usual.copysign(*entry);
-            let plain: Vec<_> = usual.iter().zip(pressure).map(plain).collect();
-            if dominance(&plain) > found {
-                weights.copy_from_slice(&plain);
-            }
-        }
-    });
 }
 
 /// How strongly each unknown couples cells in both directions: near 1 for a pressure, near 0 for one that is carried.

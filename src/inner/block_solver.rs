@@ -83,7 +83,10 @@ impl BlockSolver {
             self.built = kept;
             return Ok(());
         }
-        self.weights = if self.character == Character::General { None } else { row_weights(ctx, matrix)? };
+        // A matrix that needed no weights is taken to need none after a small step. If it does, a rebuild follows.
+        let stays_plain = kept.is_some() && renewal == Renewal::Follow && self.weights.is_none();
+        self.weights =
+            if self.character == Character::General || stays_plain { None } else { row_weights(ctx, matrix)? };
         let weighted = self.weights.as_ref().map(|weights| matrix.with_rows_scaled(ctx, weights)).transpose()?;
         self.weighted.fit(ctx, weighted.as_ref().map_or(0, Matrix::scalar_rows))?;
         let matrix = weighted.as_ref().unwrap_or(matrix);

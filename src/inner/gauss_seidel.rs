@@ -25,16 +25,20 @@ impl GaussSeidel {
         self.matrix.insert(StoredMatrix::default()).follow(ctx, matrix, self.triangles.precision())?;
         Ok(self)
     }
+
+    fn take_rows(&mut self, ctx: &Context, matrix: &Matrix, only: Option<&[bool]>) -> Result<()> {
+        if let Some(copy) = &mut self.matrix {
+            copy.follow(ctx, matrix, self.triangles.precision())?;
+        }
+        let split = Elimination { eliminate: false, shift: 0.0, definite: false, only };
+        let singular = with_stored!(&mut self.triangles, triangles => triangles.compute(ctx, matrix, split))?;
+        singular.map_or(Ok(()), |row| Err(matrix.singular_diagonal(row)))
+    }
 }
 
 impl Inner for GaussSeidel {
     fn refresh(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()> {
-        if let Some(copy) = &mut self.matrix {
-            copy.follow(ctx, matrix, self.triangles.precision())?;
-        }
-        let split = Elimination { eliminate: false, shift: 0.0, definite: false };
-        let singular = with_stored!(&mut self.triangles, triangles => triangles.compute(ctx, matrix, split))?;
-        singular.map_or(Ok(()), |row| Err(matrix.singular_diagonal(row)))
+        self.take_rows(ctx, matrix, None)
     }
 
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
@@ -50,6 +54,10 @@ impl Inner for GaussSeidel {
 }
 
 impl Smoother for GaussSeidel {
+    fn refresh_rows(&mut self, ctx: &Context, matrix: &Matrix, rows: &[bool]) -> Result<()> {
+        self.take_rows(ctx, matrix, Some(rows))
+    }
+
     fn presmooth(&mut self, ctx: &Context, b: &[f64], x: &mut [f64], r: &mut [f64]) {
         with_stored!(&self.triangles, triangles => triangles.relax_forward(ctx, b, x, Some(r)));
     }

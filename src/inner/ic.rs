@@ -133,7 +133,7 @@ impl Cholesky {
 
     fn into_triangles(self, ctx: &Context, schedule: Schedule, precision: Precision) -> Result<Factors> {
         let (n, position) = (self.pivots.len(), Buffer::copy_of(ctx, schedule.position())?);
-        let by_columns = Pattern::new(self.starts, self.rows, n);
+        let by_columns = Pattern::new(ctx, self.starts, self.rows, n);
         let below = Pattern::from_lists(ctx, n, n, by_columns.entries(), |row, list| {
             list.extend(by_columns.row(position[row] as usize).iter().map(|&at| schedule.order()[at as usize]));
             list.sort_unstable();

@@ -107,7 +107,7 @@ impl Inner for Ilu {
         }
         let mut broken = 0;
         while let Some(&shift) = SHIFTS.get(self.shift) {
-            let how = Elimination { eliminate: true, shift, definite: self.pivots == Pivots::Definite };
+            let how = Elimination { eliminate: true, shift, definite: self.pivots == Pivots::Definite, only: None };
             if let Some(row) = with_stored!(&mut self.factors, factors => factors.compute(ctx, matrix, how))? {
                 let size = matrix.shape().height;
                 if !matrix.block(row, row).is_some_and(|block| dense::invert(size, &mut block.to_vec())) {

@@ -40,6 +40,11 @@ pub trait Inner: Send {
 
 /// An inner solver that can also smooth on a multigrid level. The two steps are adjoint for a symmetric matrix.
 pub trait Smoother: Inner {
+    /// Takes the new values of at least these rows.
+    fn refresh_rows(&mut self, ctx: &Context, matrix: &Matrix, _rows: &[bool]) -> Result<()> {
+        self.refresh(ctx, matrix)
+    }
+
     /// Smooths from `x = 0`, and leaves `r = b - A x`.
     fn presmooth(&mut self, ctx: &Context, b: &[f64], x: &mut [f64], r: &mut [f64]);
 

@@ -40,6 +40,7 @@ pub struct AmgSettings {
     pub sweeps: Option<usize>,
     pub cycle: Option<Cycle>,
     pub threshold: Option<f64>,
+    pub aggressive: Option<bool>,
     /// Whether to use rotations, or the host's vectors, beside the translations.
     pub rigid_body_modes: Option<bool>,
 }

@@ -17,7 +17,12 @@ fn of_kind(kind: InnerKind) -> InnerSettings {
 fn contraction(ctx: &Context, matrix: &Matrix, solver: &mut BlockSolver, steps: usize) -> f64 {
     let mut error = random_vector(matrix.scalar_rows(), 1);
     let (mut correction, mut energies) = (error.clone(), Vec::new());
+    let ones = vec![1.0; error.len()];
+    let is_sealed = vector::norm(ctx, &plain_product(matrix, &ones)) < 1e-13 * vector::norm(ctx, matrix.values());
     for _ in 0..=steps {
+        // A null vector in the error has no energy, but its rounding errors would hide that of the rest.
+        let mean = if is_sealed { vector::dot(ctx, &error, &ones) / error.len() as f64 } else { 0.0 };
+        vector::add(ctx, &mut error, -mean, &ones);
         let r = plain_product(matrix, &error);
         energies.push(vector::dot(ctx, &r, &error).abs().sqrt());
         solver.apply(ctx, &r, &mut correction);

@@ -6,7 +6,12 @@ use crate::compose::{Preconditioner, Restricted, Stages, Weighting};
 use crate::inner::Character;
 use crate::system::{Part, Role};
 
+/// From here on aggressive coarsening saves more in set-up and in each cycle than its extra iterations cost.
+const MANY_CELLS: usize = 50_000;
+
 pub fn build(cells: &Part, settings: &Settings) -> Box<dyn Preconditioner> {
+    let mut settings = settings.clone();
+    settings.inner[Block::Pressure as usize].amg.aggressive.get_or_insert(cells.nodes >= MANY_CELLS);
     let position = |role: Role| cells.roles.iter().position(|&own| own == role);
     let multigrid = || settings.leaf(Block::Pressure, Character::Diffusion);
     let mut stages = vec![Restricted::new(position(Role::Pressure), settings.weighting, multigrid())];

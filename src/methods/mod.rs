@@ -16,6 +16,9 @@ use crate::error::{Error, Result};
 use crate::inner::{Character, InnerKind};
 use crate::system::{Kind, Part};
 
+/// The most coupled unknowns that are condensed together: in a flow alone, and beside mechanics.
+const LARGEST_SETS: [usize; 2] = [400, 60];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     FixedStress,
@@ -79,7 +82,7 @@ impl Method {
             }
             Self::Amg | Self::Cpr => flow::build(main, settings),
         };
-        Ok(if main.len() < parts.len() { condensed(preconditioner) } else { preconditioner })
+        Ok(if main.len() < parts.len() { condensed(main, preconditioner) } else { preconditioner })
     }
 
     fn misfit(self, parts: &[Part]) -> Error {
@@ -102,7 +105,9 @@ fn without_local(parts: &[Part]) -> &[Part] {
 }
 
 /// Wells and closure laws are eliminated exactly, ahead of any method, and recovered after it.
-fn condensed(rest: Box<dyn Preconditioner>) -> Box<dyn Preconditioner> {
-    let condensation = Factorization::new(Form::Full, None, SparseSchur::new(InverseKind::Exact), rest);
+fn condensed(parts: &[Part], rest: Box<dyn Preconditioner>) -> Box<dyn Preconditioner> {
+    // Beside mechanics a large set is rather a field of its own, whose exact elimination would fill the stiffness.
+    let largest = LARGEST_SETS[usize::from(parts[0].kind <= Kind::Mechanics)];
+    let condensation = Factorization::new(Form::Full, None, SparseSchur::new(InverseKind::Exact(largest)), rest);
     Transformed::new(ClosurePivots::default(), condensation)
 }

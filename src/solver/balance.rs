@@ -13,15 +13,12 @@ pub fn field_norms(ctx: &Context, layout: &Layout, value: impl Fn(usize) -> f64 
         let mut shares: Vec<_> =
             ctx.ranges(layout.rows(), layout.rows()).map(|rows| (rows, vec![0.0; units.len()])).collect();
         ctx.for_each(&mut shares, |_, (rows, sums)| {
-            let mut own = vec![0.0; units.len()];
-            // Runs of one field keep their sum in a register.
-            let mut row = rows.start;
-            for run in layout.field_of[rows.clone()].chunk_by(|a, b| a == b) {
-                let (field, inverse) = (run[0] as usize, units[run[0] as usize]);
-                own[field] += (row..row + run.len()).map(|row| (inverse * value(row)).powi(2)).sum::<f64>();
-                row += run.len();
+            // Four sums for each field hide the latency of the additions.
+            let mut own = vec![[0.0; 4]; units.len()];
+            for (row, &field) in rows.clone().zip(&layout.field_of[rows.clone()]) {
+                own[field as usize][row % 4] += (units[field as usize] * value(row)).powi(2);
             }
-            *sums = own;
+            *sums = own.iter().map(|own| own.iter().sum()).collect();
         });
         let mut sums: Vec<f64> =
             (0..units.len()).map(|field| shares.iter().map(|(_, sums)| sums[field]).sum()).collect();

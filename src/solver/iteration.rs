@@ -12,9 +12,6 @@ use crate::system::{Canonical, Kind, Role};
 /// A field's estimated error may be this many times the tolerance.
 const ERROR_ALLOWANCE: f64 = 100.0;
 
-/// A field that is still unresolved this far below the tolerance is zero, for all that the others can tell.
-const DEEPEST: f64 = 1e-5;
-
 /// A prediction from estimated sizes is trusted down to this share of the tolerance.
 const STEERING: f64 = 1e-2;
 
@@ -168,7 +165,7 @@ impl Iteration<'_> {
             let excess = total(&errors) / (ERROR_ALLOWANCE * tolerance);
             self.errors = Some(errors);
             if residual <= tolerance && (excess.is_nan() || excess > 1.0) {
-                wanted = (0.5 * residual / excess).max(DEEPEST * tolerance);
+                wanted = (0.5 * residual / excess).max(0.0);
             }
         }
         (residual.is_nan() || residual > wanted).then_some(wanted)

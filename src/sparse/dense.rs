@@ -3,6 +3,23 @@
 /// A determinant this small beside its own terms has lost too many digits for the closed forms.
 const CANCELLATION: f64 = 1e-6;
 
+/// Evaluates `$body` with `$name` bound to `$size`, as a constant where that is small, so that its loops unroll.
+macro_rules! with_size {
+    ($size:expr, $name:ident => $body:expr) => {
+        with_size!($size, $name => $body; 2 3 4)
+    };
+    ($size:expr, $name:ident => $body:expr; $($small:literal)*) => {
+        match $size {
+            $($small => {
+                let $name: usize = $small;
+                $body
+            })*
+            $name => $body,
+        }
+    };
+}
+pub(crate) use with_size;
+
 /// Inverts a block in place. Returns false, leaving rubbish, if it is singular to working precision whatever the
 /// scaling of its rows and columns.
 #[inline(always)]

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Buffer, Context};
 use crate::error::Result;
@@ -34,17 +35,22 @@ impl PatternPiece {
 }
 
 impl Pattern {
-    pub fn new(offsets: Buffer<usize>, columns: Buffer<u32>, column_count: usize) -> Arc<Self> {
+    pub fn new(ctx: &Context, offsets: Buffer<usize>, columns: Buffer<u32>, column_count: usize) -> Arc<Self> {
         assert!(offsets.first() == Some(&0) && offsets.last() == Some(&columns.len()) && offsets.is_sorted());
-        assert!(
-            columns.is_empty() || (columns.iter().fold(0, |most, &column| column.max(most)) as usize) < column_count
-        );
+        let (shares, limit, all) =
+            (ctx.shares(columns.len()), u32::try_from(column_count).unwrap_or(u32::MAX), &*columns);
+        let strays = AtomicBool::new(false);
+        ctx.run(shares, &|share| {
+            let own = &all[share * all.len() / shares..(share + 1) * all.len() / shares];
+            strays.fetch_or(own.iter().fold(false, |found, &column| found | (column >= limit)), Ordering::Relaxed);
+        });
+        assert!(!strays.into_inner());
         let longest_row = offsets.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0);
         Arc::new(Self { offsets, columns, column_count, longest_row })
     }
 
     pub fn diagonal(ctx: &Context, rows: usize) -> Result<Arc<Self>> {
-        Ok(Self::new(Buffer::collect(ctx, 0..=rows)?, Buffer::collect(ctx, 0..rows as u32)?, rows))
+        Ok(Self::new(ctx, Buffer::collect(ctx, 0..=rows)?, Buffer::collect(ctx, 0..rows as u32)?, rows))
     }
 
     /// Builds the rows in parallel; `list(row, columns)` appends to an empty list.
@@ -77,7 +83,7 @@ impl Pattern {
             start += piece.columns.len();
         }
         let columns = concatenate(ctx, pieces.iter().map(|piece| &piece.columns[..]).collect(), 0)?;
-        Ok(Self::new(offsets, columns, column_count))
+        Ok(Self::new(ctx, offsets, columns, column_count))
     }
 
     #[inline]
@@ -170,7 +176,7 @@ impl Pattern {
             }
         }
         offsets.resize(self.column_count + 1)?;
-        Ok(Self::new(offsets, columns, self.rows()))
+        Ok(Self::new(ctx, offsets, columns, self.rows()))
     }
 
     /// The union of a square pattern and its transpose.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::testing::*;
 use super::*;
 
-const EXACT: Elimination = Elimination { eliminate: true, shift: 0.0, definite: false };
+const EXACT: Elimination = Elimination { eliminate: true, shift: 0.0, definite: false, only: None };
 
 fn triangles<T: Real>(ctx: &Context, matrix: &Matrix, how: Elimination) -> Triangles<T> {
     let schedule = Schedule::new(ctx, matrix.pattern(), matrix.shape().area()).unwrap();

@@ -54,7 +54,7 @@ impl Source {
         }
         let reach = || columns.iter().max().map_or(0, |&column| column as usize + 1);
         let width = if limit == rows { rows } else { reach() };
-        let (pattern, order) = (Pattern::new(offsets, columns, width), csr.block_order);
+        let (pattern, order) = (Pattern::new(ctx, offsets, columns, width), csr.block_order);
         let mut source = Self { pattern, base, block, order, one_triangle: csr.one_triangle, mirror: None };
         if csr.one_triangle {
             source.check_triangle(name)?;

@@ -53,11 +53,24 @@ fn a_single_field_gets_multigrid_under_every_krylov_method() {
     two_fields.flow = Flow::TwoPoint;
     let system = mandel(20, 4.5, two_fields);
     for alone in [field_alone(&system, 0), field_alone(&system, 1)] {
+        assert_solves(&alone, "amg.aggressive=yes");
         for krylov in ["gmres", "gmres restart=3", "fgmres", "bicgstab", "cg", "minres", "richardson"] {
             let report = assert_solves(&alone, &format!("krylov={krylov}"));
             assert!(report.method == "amg" && report.applications < 60, "{krylov}: {report}");
         }
     }
+}
+
+#[test]
+fn a_pipeline_of_threads_factors_as_one_thread_does() {
+    let stiffness = field_alone(&layered(16, 1e5, Discretization::default()), 0);
+    let [one, many] = [1, 4].map(|threads| {
+        let (mut solver, mut z) =
+            (solver_with(&format!("method=ilu threads={threads}")), vec![0.0; stiffness.rhs.len()]);
+        solver.load(&stiffness).and_then(|()| solver.apply(&stiffness.rhs, &mut z)).unwrap();
+        z
+    });
+    assert!(worst_error(&stiffness, &many, &one) < 1e-5);
 }
 
 #[test]
@@ -69,7 +82,7 @@ fn multigrid_counts_stay_flat_under_refinement() {
 
 #[test]
 fn auto_takes_rpf_in_the_undrained_limit_and_gains_by_it() {
-    let system = mandel(20, 1e-5, Discretization::default());
+    let system = mandel(40, 1e-5, Discretization::default());
     let (chosen, triangular) = (assert_solves(&system, ""), assert_solves(&system, "method=fixed-stress"));
     assert!(chosen.method == "rpf" && 4 * chosen.iterations < 3 * triangular.iterations, "{chosen}\n{triangular}");
     assert_eq!(assert_solves(&slab(), "").method, "fixed-stress");

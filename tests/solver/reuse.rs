@@ -83,7 +83,7 @@ fn anisotropic(ratio: f64) -> porolith::io::LinearSystem {
 #[test]
 fn auto_refreshes_until_a_rebuild_pays() {
     let mut solver = solver_with("");
-    let history = [100.0, 90.0, 80.0, 0.1, 0.11, 0.12].map(|ratio| {
+    let history = [100.0, 90.0, 80.0, 0.1, 0.11, 0.12, 0.13].map(|ratio| {
         let system = anisotropic(ratio);
         solver.load(&system).unwrap();
         let (report, x) = solve_loaded(&mut solver, &system.rhs);
@@ -91,8 +91,8 @@ fn auto_refreshes_until_a_rebuild_pays() {
         (report.reuse, report.applications)
     });
     assert!(history[1..3].iter().all(|step| step.0 == Reuse::Refresh), "{history:?}");
-    assert!(history[3..5].iter().any(|step| step.0 == Reuse::Rebuild), "{history:?}");
-    assert!(history[5].0 == Reuse::Refresh && history[5].1 <= 2 * history[0].1, "{history:?}");
+    assert!(history[3..6].iter().any(|step| step.0 == Reuse::Rebuild), "{history:?}");
+    assert!(history[6].0 == Reuse::Refresh && history[6].1 <= 2 * history[0].1, "{history:?}");
 }
 
 #[test]

@@ -10,7 +10,8 @@ use crate::support::*;
 #[test]
 fn in_si_units_the_plain_test_passes_falsely_and_the_default_does_not() {
     let mut system = mandel(20, 4.5, Discretization::default());
-    system.residual_weights = None;
+    let exact = random_vector(system.rhs.len(), 1);
+    (system.rhs, system.solution, system.residual_weights) = (product(&system.matrix, &exact), Some(exact), None);
     let errors = ["plain", "balanced"].map(|stop| {
         let (report, x) = solve(&system, &format!("stop={stop} tolerance=1e-6 method=rpf inner=direct"));
         assert!(report.converged());

@@ -25,7 +25,7 @@ pub fn prolongator(ctx: &Context, matrix: &Matrix, threshold: Option<f64>) -> Re
             return sums.add_entry(number[row] as usize, (0, 0), 1.0);
         }
         stencil.interpolate(matrix, &strong, &number, row);
-        stencil.truncate(MOST_ENTRIES);
+        truncate(&mut stencil.weights);
         stencil
             .weights
             .iter()
@@ -86,17 +86,40 @@ impl Stencil {
         weights.iter_mut().for_each(|(_, weight)| *weight *= factor);
         weights.retain(|(_, weight)| weight.is_normal());
     }
+}
 
-    /// Keeps the largest weights and their sum.
-    fn truncate(&mut self, most: usize) {
-        if self.weights.len() > most {
-            let total: f64 = self.weights.iter().map(|(_, weight)| weight).sum();
-            self.weights.select_nth_unstable_by(most, |a, b| b.1.abs().total_cmp(&a.1.abs()));
-            self.weights.truncate(most);
-            let factor = total / self.weights.iter().map(|(_, weight)| weight).sum::<f64>();
-            if factor.is_normal() {
-                self.weights.iter_mut().for_each(|(_, weight)| *weight *= factor);
-            }
+/// Keeps the largest weights and their sum.
+fn truncate(weights: &mut Vec<(u32, f64)>) {
+    if weights.len() > MOST_ENTRIES {
+        let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
+        weights.select_nth_unstable_by(MOST_ENTRIES, |a, b| b.1.abs().total_cmp(&a.1.abs()));
+        weights.truncate(MOST_ENTRIES);
+        let factor = total / weights.iter().map(|(_, weight)| weight).sum::<f64>();
+        if factor.is_normal() {
+            weights.iter_mut().for_each(|(_, weight)| *weight *= factor);
         }
     }
+}
+
+/// Two interpolations as one, for aggressive coarsening.
+pub fn merged(ctx: &Context, first: &Matrix<f32>, second: &Matrix<f32>) -> Result<Matrix<f32>> {
+    let (rows, columns, work) = (first.rows(), second.scalar_columns(), 8 * first.values().len());
+    Matrix::from_rows(
+        ctx,
+        Outline { rows, columns, shape: Shape::SCALAR, work },
+        || Ok(Vec::new()),
+        |weights, row, sums| {
+            weights.clear();
+            for (middle, outer) in first.entries(row) {
+                for (point, inner) in second.entries(middle) {
+                    match weights.iter_mut().find(|(own, _): &&mut (u32, f64)| *own as usize == point) {
+                        Some((_, weight)) => *weight += outer * inner,
+                        None => weights.push((point as u32, outer * inner)),
+                    }
+                }
+            }
+            truncate(weights);
+            weights.iter().try_for_each(|&(point, weight)| sums.add_entry(point as usize, (0, 0), weight))
+        },
+    )
 }

@@ -54,6 +54,8 @@ struct Plan {
     cycle: Cycle,
     /// On the finest level. One ILU step after the coarse correction does nearly all that two would, at half the cost.
     presmooth: bool,
+    /// The second level is built, but only to find the third.
+    is_aggressive: bool,
     pivots: Pivots,
     settings: InnerSettings,
 }
@@ -153,19 +155,20 @@ impl Inner for Amg {
         if self.plan.settings.symmetric {
             return self.refresh(ctx, matrix);
         }
-        for depth in 0..=self.transfers.len() {
+        for depth in 0..self.transfers.len() {
             let (finer, rest) = self.transfers.split_at_mut(depth);
-            let here = matrix_at(matrix, finer, depth);
-            if let Some(level) = self.levels.get_mut(depth) {
-                level.smoother.refresh(ctx, here)?;
-            }
-            let Some(Transfer { prolong, restrict, coarse, diagonal }) = rest.first_mut() else { break };
+            let (here, Transfer { prolong, restrict, coarse, diagonal }) =
+                (matrix_at(matrix, finer, depth), &mut rest[0]);
             let moved = moved_rows(ctx, here, diagonal)?;
             if !moved.contains(&true) {
                 return Ok(());
             }
+            self.levels[depth].smoother.refresh_rows(ctx, here, &moved)?;
             Product::of(restrict, here, prolong).recompute_near(ctx, &moved, coarse)?;
             pin_unused_rows(ctx, coarse);
+        }
+        if let Some(last) = self.levels.get_mut(self.transfers.len()) {
+            last.smoother.refresh(ctx, matrix_at(matrix, &self.transfers, self.transfers.len()))?;
         }
         self.invert_coarsest(ctx, matrix)
     }
@@ -198,6 +201,15 @@ impl Inner for Amg {
     }
 }
 
+impl Transfer {
+    fn new(ctx: &Context, matrix: &Matrix, prolong: Matrix<f32>) -> Result<Self> {
+        let restrict = prolong.transposed(ctx)?;
+        let mut coarse = Product::of(&restrict, matrix, &prolong).compute(ctx)?;
+        pin_unused_rows(ctx, &mut coarse);
+        Ok(Self { prolong, restrict, coarse, diagonal: matrix.diagonal(ctx)? })
+    }
+}
+
 impl Plan {
     fn new(matrix: &Matrix, near_null: Option<&NearNull>, character: Character, settings: &InnerSettings) -> Self {
         let scalar = matrix.shape() == Shape::SCALAR;
@@ -216,6 +228,7 @@ impl Plan {
             sweeps: settings.amg.sweeps.unwrap_or(1),
             cycle: settings.amg.cycle.unwrap_or(Cycle::V),
             presmooth: settings.symmetric || smoother != SmootherKind::Ilu || settings.amg.sweeps.is_some(),
+            is_aggressive: coarsening == Coarsening::Classical && settings.amg.aggressive == Some(true),
             pivots: if character == Character::General { Pivots::Any } else { Pivots::Definite },
             settings: *settings,
         }
@@ -262,7 +275,7 @@ fn coarsen(
     };
     let (mut transfers, count) = (Vec::new(), modes.as_ref().map_or(1, NearNull::count));
     for depth in 0..MOST_LEVELS {
-        let matrix = matrix_at(finest, &transfers, depth);
+        let matrix = matrix_at(finest, &transfers, transfers.len());
         if matrix.scalar_rows() <= plan.coarsest_rows() {
             break;
         }
@@ -275,11 +288,13 @@ fn coarsen(
         if prolong.scalar_columns() == 0 || prolong.scalar_columns() as f64 > STALLED * matrix.scalar_rows() as f64 {
             break;
         }
-        let restrict = prolong.transposed(ctx)?;
-        let mut coarse = Product::of(&restrict, matrix, &prolong).compute(ctx)?;
-        pin_unused_rows(ctx, &mut coarse);
-        let diagonal = matrix.diagonal(ctx)?;
-        transfers.push(Transfer { prolong, restrict, coarse, diagonal });
+        let transfer = if depth == 1 && plan.is_aggressive {
+            let Transfer { prolong: first, .. } = transfers.remove(0);
+            Transfer::new(ctx, finest, classical::merged(ctx, &first, &prolong)?)
+        } else {
+            Transfer::new(ctx, matrix, prolong)
+        };
+        transfers.push(transfer?);
     }
     Ok((transfers, count))
 }
@@ -287,6 +302,9 @@ fn coarsen(
 /// An aggregate too small or too constrained to hold every mode leaves zero rows; they get a diagonal.
 fn pin_unused_rows(ctx: &Context, coarse: &mut Matrix) {
     let size = coarse.shape().height;
+    if size == 1 {
+        return;
+    }
     coarse.fill_rows(ctx, |row, columns, values| {
         if let Ok(at) = columns.binary_search(&(row as u32)) {
             let block = &mut values[at * size * size..][..size * size];

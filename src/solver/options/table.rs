@@ -90,6 +90,9 @@ pub const TABLE: &[Entry] = &[
         "The degree of the polynomial: 4 as a solver and 2 as a smoother."),
     entry("BLOCK.amg.coarsening", Words("auto|aggregation|classical"), "auto",
         "auto takes classical coarsening for scalar blocks. Vector blocks are always aggregated."),
+    entry("BLOCK.amg.aggressive", Words("auto|no|yes"), "auto",
+        "Whether classical coarsening skips its first coarse level: less memory and cheaper cycles, but more of \
+         them. auto does so in CPR from 50,000 cells."),
     entry("BLOCK.amg.smoother", Words("auto|ilu|gauss-seidel|chebyshev|jacobi"), "auto",
         "The smoother on every level."),
     entry("BLOCK.amg.sweeps", Count(1, 100), "auto",

@@ -180,6 +180,7 @@ impl Options {
                 sweeps: self.number(&key("amg.sweeps")),
                 cycle: self.word(&key("amg.cycle"), &[("v", Cycle::V), ("w", Cycle::W)]),
                 threshold: self.number(&key("amg.threshold")),
+                aggressive: self.word(&key("amg.aggressive"), YES_OR_NO),
                 rigid_body_modes: self.word(&key("amg.rigid_body_modes"), YES_OR_NO),
             },
             symmetric,

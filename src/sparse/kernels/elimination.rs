@@ -14,13 +14,15 @@ use crate::sparse::{Buffer, Context, Matrix, Pattern, dense};
 
 /// How to fill the triangles from a matrix.
 #[derive(Clone, Copy)]
-pub struct Elimination {
+pub struct Elimination<'a> {
     /// False only splits the matrix, for Gauss-Seidel.
     pub eliminate: bool,
     /// The diagonal is multiplied by `1 + shift` first.
     pub shift: f64,
     /// A pivot that changes its sign or all but vanishes counts as a breakdown.
     pub definite: bool,
+    /// The rows to take from the matrix, where the others keep their values; all if `None`.
+    pub only: Option<&'a [bool]>,
 }
 
 /// A pivot this much smaller than the diagonal that it came from holds mostly rounding errors.
@@ -28,7 +30,7 @@ const SMALLEST_PIVOT: f64 = 1e-11;
 
 impl<T: Real> Triangles<T> {
     /// Returns the first block row whose pivot broke down, if any; the triangles are then unusable.
-    pub fn compute(&mut self, ctx: &Context, matrix: &Matrix, how: Elimination) -> Result<Option<usize>> {
+    pub fn compute(&mut self, ctx: &Context, matrix: &Matrix, how: Elimination<'_>) -> Result<Option<usize>> {
         let (n, size) = (matrix.rows(), self.lower.shape().height);
         assert!(matrix.shape() == self.lower.shape() && n == self.lower.rows() && n == matrix.pattern().column_count());
         let longest = self.lower.pattern().longest_row() + 1 + self.upper.pattern().longest_row();
@@ -81,7 +83,7 @@ struct Worker {
 
 struct Factors<'a, T> {
     matrix: &'a Matrix,
-    how: Elimination,
+    how: Elimination<'a>,
     order: &'a [u32],
     position: &'a [u32],
     lower_pattern: &'a Pattern,
@@ -138,6 +140,9 @@ impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
         let slot_of = &mut *worker.slot_of;
         for at in positions {
             let row = factors.order[at] as usize;
+            if factors.how.only.is_some_and(|wanted| !wanted[row]) {
+                continue;
+            }
             let (earlier, later) = (factors.lower_pattern.row(at), factors.upper_pattern.row(last - at));
             let diagonal = earlier.len();
             (0..).zip(earlier).for_each(|(slot, &column)| slot_of[column as usize] = slot);
@@ -172,7 +177,7 @@ impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
                         store_block(layout, block, lower.add(slot * area));
                         continue;
                     }
-                    multiplier.fill(0.0);
+                    (0..padded).step_by(V::COUNT).for_each(|at| V::splat(0.0).store(multiplier.as_mut_ptr().add(at)));
                     let inverse = factors.inverse.get().add(k as usize * area);
                     add_block_product::<V, f64>(layout, multiplier.as_mut_ptr(), block, inverse);
                     store_block(layout, multiplier.as_ptr(), lower.add(slot * area));

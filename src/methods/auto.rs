@@ -28,7 +28,7 @@ impl Caution {
 }
 
 /// A cell is undrained if its storage and its flow in one step are below this share of its fixed-stress term.
-const UNDRAINED: f64 = 0.02;
+const UNDRAINED: f64 = 0.15;
 
 /// RPF pays for its dearer set-up once this share of the cells is undrained.
 const MOSTLY: f64 = 0.98;

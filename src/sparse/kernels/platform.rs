@@ -89,3 +89,18 @@ pub fn prefer_huge_pages<T>(array: &mut [T]) {
         }
     }
 }
+
+/// Asks for the cache line that a stream through `place` will reach soon. The processor's own prefetcher falls behind
+/// a kernel that does much work for each byte.
+#[inline(always)]
+pub fn prefetch_ahead<T>(place: *const T) {
+    const DISTANCE: usize = 3072;
+    let ahead = place.wrapping_byte_add(DISTANCE).cast::<i8>();
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(ahead);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = ahead;
+}

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::ptr;
 
 use super::lanes::{Isa, Kernel, Lanes, Real};
+use super::platform::prefetch_ahead;
 use crate::sparse::{Context, MAX_BLOCK, Matrix, Shape, Update};
 
 /// The operands. Vectors are raw pointers because a triangular solve reads what it has just written.
@@ -111,6 +112,9 @@ impl<T: Real, const H: usize, const W: usize> Kernel for Fixed<'_, T, H, W> {
     #[inline(always)]
     unsafe fn run<V: Lanes>(self) {
         let Self(rows, range) = self;
+        // A whole 2 x 2 block fits one register. Not in a sweep, where the wide load would wait for two narrow stores.
+        let is_packed = H == 2 && W == 2 && V::COUNT == 4 && rows.order.is_null();
+        let block_bytes = H * W * size_of::<T>();
         let offsets = &rows.matrix.pattern().offsets()[range.start..=range.end];
         let columns = rows.matrix.pattern().all_columns().as_ptr();
         let values = rows.matrix.padded_values().as_ptr();
@@ -119,19 +123,37 @@ impl<T: Real, const H: usize, const W: usize> Kernel for Fixed<'_, T, H, W> {
             for (stored, ends) in range.zip(offsets.windows(2)) {
                 // One sum for each column of a block hides the latency of the additions.
                 let mut sums = [V::splat(0.0); W];
+                prefetch_ahead(columns.wrapping_add(ends[0]));
+                if block_bytes <= 32 {
+                    // Rows of small blocks hold about seven.
+                    let row = values.wrapping_add(ends[0] * H * W);
+                    (0..(7 * block_bytes).div_ceil(64))
+                        .for_each(|line| prefetch_ahead(row.wrapping_byte_add(64 * line)));
+                }
                 for entry in ends[0]..ends[1] {
                     let x = rows.x.add(*columns.add(entry) as usize * W);
                     let block = values.add(entry * H * W);
+                    if (33..=64).contains(&block_bytes) {
+                        prefetch_ahead(block);
+                    }
+                    if is_packed {
+                        let [a, b] = *x.cast::<[f64; 2]>();
+                        sums[0] = sums[0].add_product(V::load(block), V::load([a, a, b, b].as_ptr()));
+                        continue;
+                    }
                     for (c, sum) in sums.iter_mut().enumerate() {
                         *sum = sum.add_product(V::load(block.add(c * H)), V::splat(*x.add(c)));
                     }
                 }
                 let mut sum = sums[0];
-                for other in &sums[1..] {
+                for other in sums[1..].iter().filter(|_| !is_packed) {
                     sum = sum.add(*other);
                 }
                 let first = rows.vector_row(stored) * H;
                 let mut result = sum.to_array();
+                if is_packed {
+                    (result[0], result[1]) = (result[0] + result[2], result[1] + result[3]);
+                }
                 for (r, value) in result[..H].iter_mut().enumerate() {
                     *value = rows.factor * *value + if rows.base.is_null() { 0.0 } else { *rows.base.add(first + r) };
                 }

@@ -68,7 +68,11 @@ fn line_with_closures(cells: usize) -> LinearSystem {
         }
     }
     let closure = |cell: usize| {
-        if cell % 3 == 0 { vec![(2 * cell + 1, 1.0)] } else { vec![(2 * cell, -0.01), (2 * cells + cell, 1.0)] }
+        if cell.is_multiple_of(3) {
+            vec![(2 * cell + 1, 1.0)]
+        } else {
+            vec![(2 * cell, -0.01), (2 * cells + cell, 1.0)]
+        }
     };
     rows.extend((0..cells).map(closure));
     let labels = (0..3 * cells).map(|row| if row < 2 * cells { row as i32 % 2 } else { 2 }).collect();

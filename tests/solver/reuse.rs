@@ -70,7 +70,7 @@ fn anisotropic(ratio: f64) -> porolith::io::LinearSystem {
     let n = 60;
     let row = |cell: usize| {
         let sides = [
-            (cell % n > 0, cell.wrapping_sub(1), ratio),
+            (!cell.is_multiple_of(n), cell.wrapping_sub(1), ratio),
             (cell % n + 1 < n, cell + 1, ratio),
             (cell >= n, cell.wrapping_sub(n), 1.0),
             (cell + n < n * n, cell + n, 1.0),

@@ -40,7 +40,7 @@ fn a_load_on_one_field_resolves_the_others() {
     mandel.cells = 10;
     let mut system = mandel.model(Discretization::default()).unwrap().first_step(4.5).unwrap();
     for label in 0..3 {
-        let load = |row: usize| f64::from(system.labels[row] == label && row % 7 == 0);
+        let load = |row: usize| f64::from(system.labels[row] == label && row.is_multiple_of(7));
         system.rhs = (0..system.rhs.len()).map(load).collect();
         system.solution = dense_solve(&system.matrix, &system.rhs);
         assert_solves(&system, "");

@@ -97,8 +97,8 @@ void slab_correct(struct slab *slab, const double *correction) {
 
 /* How fast a saturation travels: the slope of the fractional flow of water. */
 static double speed(double s) {
-    double total = mobility(WATER, s) + mobility(OIL, s);
-    return (mobility_slope(WATER, s) * mobility(OIL, s) - mobility(WATER, s) * mobility_slope(OIL, s)) / (total * total);
+    double water = mobility(WATER, s), oil = mobility(OIL, s);
+    return (mobility_slope(WATER, s) * oil - water * mobility_slope(OIL, s)) / ((water + oil) * (water + oil));
 }
 
 static double exact_saturation(double position, double time) {

@@ -53,7 +53,8 @@ static PetscErrorCode append(struct source source, PetscInt rows, PetscScalar *v
         PetscInt length = size;
         if (k >= 0) PetscCall(VecGetLocalSize(basis[k], &length));
         PetscCheck(length == size, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
-                   "Porolith: a near-null vector has %" PetscInt_FMT " entries for %" PetscInt_FMT " rows", length, size);
+                   "Porolith: a near-null vector has %" PetscInt_FMT " entries for %" PetscInt_FMT " rows", length,
+                   size);
         if (k >= 0) PetscCall(VecGetArrayRead(basis[k], &values));
         for (PetscInt i = 0; i < size; i++) vector[indices ? indices[i] : i] = values ? values[i] : 1;
         if (k >= 0) PetscCall(VecRestoreArrayRead(basis[k], &values));

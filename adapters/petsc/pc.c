@@ -106,7 +106,8 @@ static PetscErrorCode apply(PC pc, Vec input, Vec output) {
 
 static PetscErrorCode forget_roles(struct adapter *adapter) {
     PetscFunctionBegin;
-    for (; adapter->role_count > 0; adapter->role_count--) PetscCall(PetscFree(adapter->roles[adapter->role_count - 1]));
+    for (PetscInt k = 0; k < adapter->role_count; k++) PetscCall(PetscFree(adapter->roles[k]));
+    adapter->role_count = 0;
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

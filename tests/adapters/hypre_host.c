@@ -24,7 +24,8 @@ static struct preconditioner create(HYPRE_Int rows, HYPRE_Int *markers) {
     porolith_set_role(solver, FLUX, "flux");
     porolith_set_role(solver, PRESSURE, "pressure");
     porolith_set_dimension(solver, 3);
-    return (struct preconditioner){(HYPRE_Solver)solver, porolith_hypre_setup, porolith_hypre_apply, porolith_hypre_solve};
+    HYPRE_Solver handle = (HYPRE_Solver)solver;
+    return (struct preconditioner){handle, porolith_hypre_setup, porolith_hypre_apply, porolith_hypre_solve};
 }
 
 static void destroy(HYPRE_Solver handle) {

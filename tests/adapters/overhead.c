@@ -97,7 +97,8 @@ static PetscErrorCode load(struct problem *p) {
         }
     }
     for (int k = 0; k < FIELDS * FIELDS; k++) {
-        PetscCall(MatCreateSubMatrix(p->aij, p->fields[k / FIELDS], p->fields[k % FIELDS], MAT_INITIAL_MATRIX, &blocks[k]));
+        IS rows = p->fields[k / FIELDS], columns = p->fields[k % FIELDS];
+        PetscCall(MatCreateSubMatrix(p->aij, rows, columns, MAT_INITIAL_MATRIX, &blocks[k]));
     }
     return MatCreateNest(PETSC_COMM_SELF, FIELDS, NULL, FIELDS, NULL, blocks, &p->nest);
 }

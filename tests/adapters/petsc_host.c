@@ -1,5 +1,5 @@
-/* An ordinary PETSc program, as written for PCFIELDSPLIT or PCGAMG. It loads a matrix and a right-hand side from -input,
- * solves once for each factor in -scales with the matrix scaled by it, and writes the solutions to -output.
+/* An ordinary PETSc program, as written for PCFIELDSPLIT or PCGAMG. It loads a matrix and a right-hand side from
+ * -input, solves once for each factor in -scales with the matrix scaled by it, and writes the solutions to -output.
  *
  *   -sizes N,...        rows of the fields, which follow one another; for the next three
  *   -nest               makes the matrix a MATNEST
@@ -44,7 +44,8 @@ static PetscErrorCode make_nested(const struct fields *fields, Mat *matrix) {
     PetscInt n = fields->count;
     PetscFunctionBeginUser;
     for (PetscInt k = 0; k < n * n; k++) {
-        PetscCall(MatCreateSubMatrix(*matrix, fields->rows[k / n], fields->rows[k % n], MAT_INITIAL_MATRIX, &blocks[k]));
+        IS rows = fields->rows[k / n], columns = fields->rows[k % n];
+        PetscCall(MatCreateSubMatrix(*matrix, rows, columns, MAT_INITIAL_MATRIX, &blocks[k]));
     }
     PetscCall(MatDestroy(matrix));
     PetscCall(MatCreateNest(PETSC_COMM_WORLD, n, NULL, n, NULL, blocks, matrix));

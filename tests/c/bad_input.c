@@ -18,7 +18,8 @@ static void null_solver(void) {
 static void bad_arguments(void) {
     porolith_solver *solver = new_coupled_solver();
     struct sparse a = compress(UNSYMMETRIC, (struct form){0});
-    const int32_t *offsets = a.offsets32, *columns = a.columns32, general = POROLITH_GENERAL, order = POROLITH_ROW_MAJOR;
+    const int32_t *offsets = a.offsets32, *columns = a.columns32;
+    const int32_t general = POROLITH_GENERAL, order = POROLITH_ROW_MAJOR;
     double x[N + 1] = {0}, *misaligned = (double *)((uintptr_t)x + 1);
     EXPECT(strcmp(porolith_message(solver), "") == 0);
 

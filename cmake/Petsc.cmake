@@ -8,8 +8,8 @@ endif()
 pkg_search_module(POROLITH_PETSC REQUIRED IMPORTED_TARGET GLOBAL PETSc>=3.18 petsc>=3.18)
 
 set(petsc_dir "${PROJECT_SOURCE_DIR}/adapters/petsc")
-add_library(porolith_petsc SHARED
-  "${petsc_dir}/fields.c" "${petsc_dir}/matrix.c" "${petsc_dir}/near_null.c" "${petsc_dir}/pc.c")
+file(GLOB petsc_sources CONFIGURE_DEPENDS "${petsc_dir}/*.c")
+add_library(porolith_petsc SHARED ${petsc_sources})
 target_include_directories(porolith_petsc INTERFACE "${petsc_dir}")
 target_link_libraries(porolith_petsc PUBLIC Porolith::porolith PkgConfig::POROLITH_PETSC MPI::MPI_C)
 set_target_properties(porolith_petsc PROPERTIES

@@ -47,6 +47,8 @@ PetscErrorCode pass_matrix(PC pc, porolith_status *status);
 PetscErrorCode add_field(struct field_list *fields, const char *name, IS rows);
 PetscErrorCode clear_fields(struct field_list *fields);
 PetscErrorCode pass_fields(PC pc);
+/* Gives the components of a displacement field labels of their own, after those of the fields, if it needs them. */
+PetscErrorCode label_components(PC pc, PetscInt field, int32_t *labels);
 PetscErrorCode pass_near_null_space(PC pc);
 
 #endif

@@ -123,6 +123,7 @@ static PetscErrorCode label_field(IS field, PetscInt label, PetscInt rows, int32
 }
 
 static PetscErrorCode label_rows(PC pc, PetscInt rows, const struct field_list *fields) {
+    const struct adapter *adapter = adapter_of(pc);
     int32_t *labels;
     PetscInt unlabelled = 0;
     porolith_status status = POROLITH_OK;
@@ -130,8 +131,14 @@ static PetscErrorCode label_rows(PC pc, PetscInt rows, const struct field_list *
     PetscCall(PetscMalloc1(rows, &labels));
     for (PetscInt row = 0; row < rows; row++) labels[row] = -1;
     for (PetscInt k = 0; k < fields->count; k++) PetscCall(label_field(fields->rows[k], k, rows, labels));
+    for (PetscInt k = 0; k < fields->count; k++) {
+        PetscBool is_vector;
+        PetscCall(PetscStrcasecmp(k < adapter->role_count ? adapter->roles[k] : fields->names[k], "displacement",
+                                  &is_vector));
+        if (is_vector) PetscCall(label_components(pc, k, labels));
+    }
     while (unlabelled < rows && labels[unlabelled] >= 0) unlabelled++;
-    if (unlabelled == rows) status = porolith_set_labels_i32(adapter_of(pc)->solver, rows, labels);
+    if (unlabelled == rows) status = porolith_set_labels_i32(adapter->solver, rows, labels);
     PetscCall(PetscFree(labels));
     PetscCheck(unlabelled == rows, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
                "Porolith: row %" PetscInt_FMT " is in no field", unlabelled);

@@ -6,11 +6,14 @@
  *   -splits NAME,...    calls PCFieldSplitSetIS
  *   -dm NAME,...        attaches a DMCOMPOSITE
  *   -coordinates FILE   of the first field, in 3D; calls PCSetCoordinates, or with -rigid attaches rigid-body modes
+ *   -section FILE       attaches a DM of displacements in 3D, whose section leaves out those marked with 1
  *   -reset              calls KSPReset between solves
  */
 #include <petscdmcomposite.h>
 #include <petscdmredundant.h>
+#include <petscdmshell.h>
 #include <petscksp.h>
+#include <petscsection.h>
 
 enum { MOST = 8 };
 
@@ -80,6 +83,63 @@ static PetscErrorCode name_fields(KSP ksp, const struct fields *fields) {
     PetscCall(KSPSetDM(ksp, whole));
     PetscCall(KSPSetDMActive(ksp, PETSC_FALSE));
     PetscCall(DMDestroy(&whole));
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode describe_nodes(PetscSection section, PetscInt nodes, const PetscScalar *marks) {
+    PetscFunctionBeginUser;
+    PetscCall(PetscSectionSetNumFields(section, 1));
+    PetscCall(PetscSectionSetFieldName(section, 0, "displacement"));
+    PetscCall(PetscSectionSetFieldComponents(section, 0, 3));
+    PetscCall(PetscSectionSetChart(section, 0, nodes));
+    /* Sizes come before the set-up, and indices after it. */
+    for (int is_set_up = 0; is_set_up < 2; is_set_up++) {
+        for (PetscInt node = 0; node < nodes; node++) {
+            PetscInt constrained[3], count = 0;
+            for (PetscInt k = 0; k < 3; k++) {
+                if (marks[3 * node + k] == 1) constrained[count++] = k;
+            }
+            if (is_set_up) {
+                PetscCall(PetscSectionSetConstraintIndices(section, node, constrained));
+                PetscCall(PetscSectionSetFieldConstraintIndices(section, node, 0, constrained));
+                continue;
+            }
+            PetscCall(PetscSectionSetDof(section, node, 3));
+            PetscCall(PetscSectionSetFieldDof(section, node, 0, 3));
+            PetscCall(PetscSectionSetConstraintDof(section, node, count));
+            PetscCall(PetscSectionSetFieldConstraintDof(section, node, 0, count));
+        }
+        PetscCall(PetscSectionSetUp(section));
+    }
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode attach_section(KSP ksp) {
+    const PetscScalar *values;
+    PetscSection section;
+    PetscViewer file;
+    PetscInt length;
+    Vec marks;
+    DM dm;
+    PetscFunctionBeginUser;
+    PetscCall(open_file("-section", FILE_MODE_READ, &file));
+    if (file == NULL) PetscFunctionReturn(0);
+    PetscCall(VecCreate(PETSC_COMM_WORLD, &marks));
+    PetscCall(VecLoad(marks, file));
+    PetscCall(VecGetSize(marks, &length));
+    PetscCall(VecGetArrayRead(marks, &values));
+    PetscCall(PetscSectionCreate(PETSC_COMM_WORLD, &section));
+    PetscCall(describe_nodes(section, length / 3, values));
+    PetscCall(VecRestoreArrayRead(marks, &values));
+
+    PetscCall(DMShellCreate(PETSC_COMM_WORLD, &dm));
+    PetscCall(DMSetLocalSection(dm, section));
+    PetscCall(KSPSetDM(ksp, dm));
+    PetscCall(KSPSetDMActive(ksp, PETSC_FALSE));
+    PetscCall(DMDestroy(&dm));
+    PetscCall(PetscSectionDestroy(&section));
+    PetscCall(VecDestroy(&marks));
+    PetscCall(PetscViewerDestroy(&file));
     PetscFunctionReturn(0);
 }
 
@@ -161,6 +221,7 @@ int main(int argc, char **argv) {
         if (k == 0 || reset) {
             PetscCall(KSPSetFromOptions(ksp));
             PetscCall(name_fields(ksp, &fields));
+            PetscCall(attach_section(ksp));
             PetscCall(give_geometry(ksp, matrix, &fields));
         }
         PetscCall(KSPSolve(ksp, b, x));

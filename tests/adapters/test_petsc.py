@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import scipy.io
 
-from launch import launch, write_for_petsc
+from launch import launch, petsc_vector, write_for_petsc
 from systems import ROLES, System, Vector
 
 ROLE_LIST = ",".join(ROLES)
@@ -93,6 +93,18 @@ def test_a_stride_gives_interleaved_fields(tmp_path: Path, mandel: System, strid
     result = run(tmp_path, system, f"{stride} {roles} {WHOLE_SOLVE}")
     assert system.error(result.solutions[0]) < 1e-6
     assert np.array_equal(np.loadtxt(saved(tmp_path, "fields.txt")), np.arange(len(system.rhs)) % 3)
+
+
+def test_components_that_a_section_leaves_out_are_found(tmp_path: Path, mandel: System) -> None:
+    whole = mandel.mechanics()
+    is_free = np.asarray((whole.matrix != 0).sum(axis=1)).ravel() > 1
+    (tmp_path / "marks").write_bytes(petsc_vector(np.where(is_free, 0.0, 1.0)))
+    system = System(whole.matrix[is_free][:, is_free], whole.rhs[is_free], (is_free.sum(),), whole.coordinates)
+    result = run(tmp_path, system, f"-section marks {WHOLE_SOLVE}")
+    assert result.solutions, result.printed
+    assert system.error(result.solutions[0]) < 1e-6
+    assert np.array_equal(np.loadtxt(saved(tmp_path, "fields.txt")), 1 + np.flatnonzero(is_free) % 3)
+    assert "3 displacement_z" in saved(tmp_path, "roles.txt").read_text()
 
 
 @pytest.mark.parametrize("place", ["matrix", "nested block", "index set"])

@@ -24,6 +24,7 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 add_silent_test(openmp "${tests}/hosts/openmp.c" hosts OpenMP::OpenMP_C)
 add_silent_test(float_state "${tests}/hosts/float_state.c" hosts)
 target_compile_options(float_state PRIVATE -frounding-math)
+add_silent_test(memory_limit "${tests}/hosts/memory_limit.c" hosts)
 
 # Blocks in the allocator's thread cache would count as in use.
 add_silent_test(cycles "${tests}/hosts/cycles.c" hosts)

@@ -14,7 +14,7 @@ use crate::{Plan, Result, heading};
 
 const MEBIBYTE: f64 = (1 << 20) as f64;
 /// The sequence ends here, to bound the memory and the disk that it takes.
-const MOST_SYSTEMS: usize = 20;
+const MOST_SYSTEMS: usize = 10;
 
 fn choices() -> [Choice; 6] {
     let amg = |settings| boomer("pressure", settings);

@@ -21,6 +21,11 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A larger relative residual is no solution even at rounding level: `x` has blown up along a null vector.
 const WORST_ROUNDING: f64 = 1e-6;
 
+/// Above this relative residual, rounding level excuses no field whose estimated error exceeds `UNRESOLVED`, unless
+/// another field shows that the solve has worked.
+const SOUND_ROUNDING: f64 = 1e-12;
+const UNRESOLVED: f64 = 1e-4;
+
 /// The rows are weighed anew once a field has outgrown its estimated size by this factor.
 const OUTGROWN: f64 = 30.0;
 
@@ -89,7 +94,7 @@ impl Iteration<'_> {
             ctx.check()?;
             let Some(target) = self.target(residual, tolerance) else { return Ok(StopReason::Converged) };
             if (has_run || !from_zero) && self.is_rounding_error(residual) {
-                return Ok(StopReason::RoundingLevel);
+                return Ok(self.judge_rounding_level(residual));
             }
             if let Some(reason) = ending {
                 let is_stuck = !matches!(reason, StopReason::Monitor | StopReason::MaxIterations);
@@ -239,6 +244,22 @@ impl Iteration<'_> {
             vector::update(ctx, sums, b, |_, b| b.abs());
             self.operators.matrix.add_magnitudes(ctx, x, sums);
             residual <= ROUNDING * vector::weighted_dot(ctx, weights, sums, sums).sqrt()
+        }
+    }
+
+    /// An inconsistent system reaches rounding level too, once `x` has grown far enough along a null vector. Its
+    /// residual is then well above that of a sound solve, and its error estimates do not fall.
+    fn judge_rounding_level(&mut self, residual: f64) -> StopReason {
+        let fields = self.system.layout.fields.iter().zip(self.errors.iter().flatten());
+        let estimated = fields.filter(|(_, error)| **error != 0.0 && residual > SOUND_ROUNDING);
+        let (unresolved, resolved): (Vec<_>, Vec<_>) = estimated.partition(|(_, error)| **error > UNRESOLVED);
+        let is_hopeless = resolved.is_empty() && !unresolved.is_empty();
+        if unresolved.iter().any(|(field, _)| field.role == Role::Pressure) && self.is_inconsistent() {
+            StopReason::Inconsistent
+        } else if is_hopeless {
+            StopReason::Stagnated
+        } else {
+            StopReason::RoundingLevel
         }
     }
 

@@ -80,7 +80,8 @@ fn converged_means_right_in_every_field() {
     let draws = std::env::var("POROLITH_DRAWS").map_or(60, |text| text.parse().unwrap());
     let (newton, mut wrong) = (newton_systems(), Vec::new());
     let (mut well_posed, mut converged) = (0, 0);
-    for seed in 0..draws {
+    // These two are sealed and inconsistent, and reach rounding level.
+    for seed in (0..draws).chain([322, 485].into_iter().filter(|&seed| seed >= draws)) {
         let random = &mut Rng::with_seed(seed);
         let (mut system, is_inconsistent) = match random.usize(..8) {
             0 => (newton[random.usize(..newton.len())].clone(), false),

@@ -1,6 +1,7 @@
 //! Prints the tables of `docs/papers.md`: our iteration counts, with the papers' in brackets.
 //!
-//! `cargo run --release --example paper_tables -- 80` goes up to a/h = 80. The default is 20.
+//! `cargo run --release --example paper_tables -- 80` goes up to a/h = 80. The default is 20. Names after the
+//! number, such as `80 erpf2-amg staircase`, choose among the tables.
 
 mod counts;
 
@@ -44,44 +45,70 @@ const ERPF2_AMG: [(usize, [usize; 6]); 4] = [
 /// White and others, Table 2: the cells along x, the unknowns, and the count.
 const STAIRCASE: [(usize, usize, f64); 2] = [(32, 88_307, 13.5), (64, 680_419, 14.4)];
 
-fn main() -> Result<()> {
-    let finest: usize = std::env::args().nth(1).map_or(Ok(20), |cells| cells.parse())?;
+/// Prints a table, up to the given a/h.
+type Table = fn(usize);
 
+const TABLES: [(&str, Table); 6] = [
+    ("triangular", triangular),
+    ("erpf1", erpf1),
+    ("erpf2", |finest| erpf2(finest, "ERPF2, direct inner solves", "", ERPF2_DIRECT)),
+    ("erpf2-amg", |finest| erpf2(finest, "ERPF2, AMG", "inner=amg direct_limit=100", ERPF2_AMG)),
+    ("methods", all_methods),
+    ("staircase", two_stage),
+];
+
+fn main() -> Result<()> {
+    let mut arguments = std::env::args().skip(1);
+    let finest: usize = arguments.next().map_or(Ok(20), |cells| cells.parse())?;
+    let (chosen, names) = (Vec::from_iter(arguments), TABLES.map(|(name, _)| name));
+    if let Some(unknown) = chosen.iter().find(|name| !names.contains(&name.as_str())) {
+        return Err(format!("there is no table {unknown}; the tables are {}", names.join(", ")).into());
+    }
+    for (name, print) in TABLES {
+        if chosen.is_empty() || chosen.iter().any(|it| it == name) {
+            print(finest);
+        }
+    }
+    Ok(())
+}
+
+fn triangular(finest: usize) {
     heading("Block triangular", "a/h", POISSON.map(|poisson| format!("nu = {poisson}")));
     for (cells, published) in CONSOLIDATION.into_iter().filter(|row| row.0 <= finest) {
         row(cells, POISSON.iter().zip(published).map(|(&poisson, paper)| beside(consolidation(cells, poisson), paper)));
     }
+}
 
+fn erpf1(finest: usize) {
     heading("ERPF1, direct inner solves", "a/h, dt/t_c", (1..=5).map(|steps| format!("rpf.steps={steps}")));
     for (cells, dt, published) in ERPF1.into_iter().filter(|row| row.0 <= finest) {
         let count = |steps| random_solution(cells, dt, &format!("method=erpf1 rpf.steps={steps}"));
         row(format!("{cells}, {dt:e}"), (1..).zip(published).map(|(steps, paper)| beside(count(steps), paper)));
     }
+}
 
-    for (title, options, table) in [
-        ("ERPF2, direct inner solves", "method=erpf2", ERPF2_DIRECT),
-        ("ERPF2, AMG", "method=erpf2 inner=amg direct_limit=100", ERPF2_AMG),
-    ] {
-        heading(title, "a/h", STEPS.map(|dt| format!("dt/t_c = {dt:e}")));
-        for (cells, published) in table.into_iter().filter(|row| row.0 <= finest) {
-            row(
-                cells,
-                STEPS.iter().zip(published).map(|(&dt, paper)| beside(random_solution(cells, dt, options), paper)),
-            );
-        }
+fn erpf2(finest: usize, title: &str, inner: &str, table: [(usize, [usize; 6]); 4]) {
+    heading(title, "a/h", STEPS.map(|dt| format!("dt/t_c = {dt:e}")));
+    for (cells, published) in table.into_iter().filter(|row| row.0 <= finest) {
+        let count = |dt| random_solution(cells, dt, &format!("method=erpf2 {inner}"));
+        row(cells, STEPS.iter().zip(published).map(|(&dt, paper)| beside(count(dt), paper)));
     }
+}
 
-    let sweep = [1e-8, 1e-6, 1e-3, 1.0, 1e2, 1e4];
-    heading("All methods, direct inner solves, a/h = 20", "options", sweep.map(|dt| format!("dt/t_c = {dt:e}")));
+fn all_methods(finest: usize) {
+    let (cells, sweep) = (finest.min(20), [1e-8, 1e-6, 1e-3, 1.0, 1e2, 1e4]);
+    let title = format!("All methods, direct inner solves, a/h = {cells}");
+    heading(&title, "options", sweep.map(|dt| format!("dt/t_c = {dt:e}")));
     for options in ["method=rpf", "method=erpf1", "method=erpf2", BLOCK_TRIANGULAR] {
-        row(format!("`{options}`"), sweep.map(|dt| shown(random_solution(20, dt, options))));
+        row(format!("`{options}`"), sweep.map(|dt| shown(random_solution(cells, dt, options))));
     }
+}
 
+fn two_stage(finest: usize) {
     heading("Staircase", "unknowns", ["GMRES iterations for each Newton iteration"]);
     for (cells, unknowns, paper) in STAIRCASE.into_iter().filter(|row| row.0 <= finest) {
         row(unknowns, [beside(staircase(cells), paper)]);
     }
-    Ok(())
 }
 
 fn heading(title: &str, corner: &str, columns: impl IntoIterator<Item = impl Display>) {

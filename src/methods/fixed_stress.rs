@@ -14,7 +14,15 @@ pub fn fits(parts: &[Part]) -> bool {
 }
 
 pub fn build(parts: &[Part], settings: &Settings) -> Box<dyn Preconditioner> {
+    // Each iteration pays for the mechanics too, so a cheaper pressure cycle is not worth more of them.
+    let mut settings = settings.clone();
+    settings.inner[Block::Pressure as usize].amg.aggressive.get_or_insert(false);
     let mechanics = Box::new(settings.leaf(Block::Mechanics, Character::Elasticity));
     let schur = FixedStress::new(settings.stress, settings.stress_factor.unwrap_or(1.0));
-    Factorization::new(settings.form.unwrap_or(Form::Lower), Some(mechanics), schur, flow::build(&parts[1..], settings))
+    Factorization::new(
+        settings.form.unwrap_or(Form::Lower),
+        Some(mechanics),
+        schur,
+        flow::build(&parts[1..], &settings),
+    )
 }

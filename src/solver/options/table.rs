@@ -92,7 +92,7 @@ pub const TABLE: &[Entry] = &[
         "auto takes classical coarsening for scalar blocks. Vector blocks are always aggregated."),
     entry("BLOCK.amg.aggressive", Words("auto|no|yes"), "auto",
         "Whether classical coarsening skips its first coarse level: less memory and cheaper cycles, but more of \
-         them. auto does so in CPR from 50,000 cells."),
+         them. auto does so in CPR without mechanics, from 50,000 cells."),
     entry("BLOCK.amg.smoother", Words("auto|ilu|gauss-seidel|chebyshev|jacobi"), "auto",
         "The smoother on every level."),
     entry("BLOCK.amg.sweeps", Count(1, 100), "auto",

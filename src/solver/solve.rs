@@ -245,7 +245,7 @@ impl Solver {
             engine.expected(digits).map_or(engine.method == Method::Cpr, |count| count <= SHORT_SOLVE as f64);
         let kept_directions = match config.krylov {
             KrylovKind::Fgmres => restart,
-            _ if 2 * restart * vector_bytes <= 2 * SMALL_BYTES => restart,
+            _ if restart * vector_bytes <= SMALL_BYTES => restart,
             _ => SHORT_SOLVE * usize::from(is_short),
         };
         let key = (config.krylov, config.restart, kept_directions, system.ordering);

@@ -1,5 +1,14 @@
 //! The host's CSR arrays, borrowed as they are.
 
+use crate::error::{Error, Result};
+
+pub(super) fn checked_base(base: i64) -> Result<i32> {
+    match base {
+        0 | 1 => Ok(base as i32),
+        _ => Err(Error::misuse(format!("the index base is {base}, but must be 0 or 1"))),
+    }
+}
+
 /// An index array in the host's own integer type.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use super::csr::checked_base;
 use super::{Indices, Role};
 use crate::error::{Error, Result};
 use crate::sparse::{Buffer, Context, vector};
@@ -70,13 +71,6 @@ pub struct Description {
     pub(super) revision: u64,
 }
 
-fn first_label(base: i64) -> Result<i32> {
-    match base {
-        0 | 1 => Ok(base as i32),
-        _ => Err(Error::misuse(format!("the index base is {base}, but must be 0 or 1"))),
-    }
-}
-
 fn check_label(label: i32) -> Result<()> {
     if label < 0 { Err(Error::misuse(format!("label {label} is negative"))) } else { Ok(()) }
 }
@@ -106,7 +100,7 @@ impl Description {
     }
 
     pub fn set_field_offsets(&mut self, offsets: Indices<'_>, base: i64) -> Result<()> {
-        let first = first_label(base)?;
+        let first = checked_base(base)?;
         let given: Vec<_> = (0..offsets.len()).map(|field| offsets.get(field)).collect();
         match given[..] {
             [] | [_] => return Err(Error::misuse("field offsets need a start and an end")),
@@ -124,7 +118,7 @@ impl Description {
     }
 
     pub fn set_field_stride(&mut self, stride: usize, base: i64) -> Result<()> {
-        let first = first_label(base)?;
+        let first = checked_base(base)?;
         if !(1..i32::MAX as usize).contains(&stride) {
             return Err(Error::misuse(format!("the stride is {stride}, but must be a positive 32-bit number")));
         }

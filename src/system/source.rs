@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::csr::checked_base;
 use super::{BlockOrder, Csr, with_indices};
 use crate::error::{Error, Result};
 use crate::sparse::{Buffer, Context, MAX_BLOCK, Pattern, vector};
@@ -162,9 +163,7 @@ impl Source {
 /// The offsets counted from 0, once everything but columns and values has been checked.
 fn checked_offsets(ctx: &Context, csr: &Csr<'_>, name: RowName<'_>) -> Result<Buffer<usize>> {
     let (base, block) = (csr.base, csr.block_size);
-    if !(0..=1).contains(&base) {
-        return Err(Error::misuse(format!("the index base is {base}, but must be 0 or 1")));
-    }
+    checked_base(base)?;
     if !(1..=MAX_BLOCK).contains(&block) {
         return Err(Error::misuse(format!("the block size is {block}, but must be 1 to {MAX_BLOCK}")));
     }

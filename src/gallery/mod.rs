@@ -26,6 +26,7 @@ mod body;
 mod discretization;
 mod element;
 mod equations;
+pub mod faults;
 mod manufactured;
 mod mesh;
 mod model;

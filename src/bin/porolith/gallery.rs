@@ -86,11 +86,14 @@ pub enum Problem {
         #[command(flatten)]
         run: Run,
     },
+    #[command(flatten)]
+    Faults(crate::faults::Problem),
 }
 
 impl Problem {
     pub fn run(self) -> Result<()> {
         match self {
+            Self::Faults(problem) => problem.run(),
             Self::Mandel { cells, plate, step } => {
                 let mut it = Mandel::default();
                 (it.cells, it.plate, it.poisson) = (cells, plate, step.poisson.unwrap_or(it.poisson));

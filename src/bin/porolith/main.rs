@@ -1,6 +1,7 @@
 //! The `porolith` program: solves, inspects and tunes saved systems, and writes model problems.
 
 mod failure;
+mod faults;
 mod gallery;
 mod input;
 mod inspect;

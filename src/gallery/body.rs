@@ -1,7 +1,7 @@
 //! A poroelastic body with its supports and loads: all that tells one problem from another. Biot's coefficient is 1.
 
 use super::Modulus;
-use super::mesh::{Index, Mesh, Side, Z};
+use super::mesh::{Index, Mesh, Side, X, Z};
 use crate::error::{Error, Result};
 
 /// Of water, in Pa s.
@@ -47,6 +47,8 @@ pub(super) struct Body {
     pub rock: Rule<Index, Rock>,
     /// Whether the normal displacement is prescribed, at the lower and the upper end of each axis.
     pub rollers: [[bool; 2]; 3],
+    /// Whether every displacement is prescribed at x = 0.
+    pub is_clamped: bool,
     /// Whether a cell's side on the boundary is held at zero pressure. The others are sealed.
     pub drained: Rule<(Index, Side), bool>,
     /// The downward stress on a cell of the top layer.
@@ -64,6 +66,7 @@ impl Body {
             mesh,
             rock: Box::new(rock),
             rollers: [[true, true], [true, true], [true, false]],
+            is_clamped: false,
             drained: Box::new(|_| false),
             surcharge: Box::new(|_| 0.0),
             injection: Box::new(|_| 0.0),
@@ -73,7 +76,12 @@ impl Body {
 
     pub fn is_held(&self, node: Index, axis: usize) -> bool {
         let [lower, upper] = self.rollers[axis];
-        (lower && node[axis] == 0) || (upper && node[axis] == self.mesh.cells.0[axis])
+        let on_roller = (lower && node[axis] == 0) || (upper && node[axis] == self.mesh.cells.0[axis]);
+        on_roller || (self.is_clamped && node[X] == 0)
+    }
+
+    pub fn is_drained(&self, cell: Index, side: Side) -> bool {
+        self.mesh.neighbour(cell, side).is_none() && (self.drained)((cell, side))
     }
 
     pub fn is_sealed(&self, cell: Index, side: Side) -> bool {

@@ -1,5 +1,6 @@
 //! The integrals over one cell, mapped trilinearly from the unit cube, by two Gauss points along each axis.
 
+use super::integrals::{Integrals, isotropic_stiffness};
 use super::mesh::{Index, Mesh, Side, X, Y, Z};
 
 pub(super) type Vector = [f64; 3];
@@ -72,18 +73,18 @@ impl Element {
     fn points(&self) -> &[GaussPoint] {
         &self.points[..self.count]
     }
+}
 
-    pub fn volume(&self) -> f64 {
+impl Integrals for Element {
+    fn volume(&self) -> f64 {
         self.points().iter().map(|point| point.volume).sum()
     }
 
-    /// (div N_u, 1) for the corner's displacement along `axis`.
-    pub fn divergence(&self, corner: usize, axis: usize) -> f64 {
+    fn divergence(&self, corner: usize, axis: usize) -> f64 {
         self.points().iter().map(|point| point.volume * point.gradients[corner][axis]).sum()
     }
 
-    /// The block of K between two corners: lambda m + G m^T + G tr(m) I, with m = (grad N_a, grad N_b^T).
-    pub fn stiffness(&self, a: usize, b: usize, (lambda, shear): (f64, f64)) -> [Vector; 3] {
+    fn stiffness(&self, a: usize, b: usize, lame: (f64, f64)) -> [Vector; 3] {
         let mut m = [[0.0; 3]; 3];
         for point in self.points() {
             for (row, from_a) in m.iter_mut().zip(point.gradients[a]) {
@@ -93,13 +94,10 @@ impl Element {
                 }
             }
         }
-        let trace = m[X][X] + m[Y][Y] + m[Z][Z];
-        let identity = |i, j| if i == j { shear * trace } else { 0.0 };
-        [X, Y, Z].map(|i| [X, Y, Z].map(|j| lambda * m[i][j] + shear * m[j][i] + identity(i, j)))
+        isotropic_stiffness(m, lame)
     }
 
-    /// (N_a, mobility^-1 N_b), where N carries a unit flux along the axis through its side.
-    pub fn resistance(&self, a: Side, b: Side, mobility: Vector) -> f64 {
+    fn resistance(&self, a: Side, b: Side, mobility: Vector) -> f64 {
         let at_point = |point: &GaussPoint| {
             let product: f64 = (0..3).map(|i| point.piola[a.axis][i] * point.piola[b.axis][i] / mobility[i]).sum();
             point.volume * (hat(point.place, a) * hat(point.place, b)) * product

@@ -1,8 +1,8 @@
 //! A right-hand side with a known solution.
 //!
 //! In SI units the Darcy rows swamp any residual. The system is balanced by multiplying them by dt, then scaling rows
-//! and columns by d^(-1/2), with d = diag K, dt diag A and diag(P + D_K + dt B^T diag(A)^-1 B). The solution is
-//! uniform in [-1, 1] in the scaled unknowns.
+//! and columns by d^(-1/2), with d = diag K, dt diag A and diag(P + D_K + dt B^T diag(A)^-1 B). The rows of face
+//! pressures are treated as the Darcy rows are. The solution is uniform in [-1, 1] in the scaled unknowns.
 
 use std::ops::Range;
 
@@ -11,17 +11,17 @@ use crate::error::Result;
 use crate::io::LinearSystem;
 use crate::io::memory::{filled, with_capacity};
 
-/// Fills `solution`, `rhs` and `residual_weights`. `fields` holds the rows of displacements, fluxes and pressures.
-pub(super) fn manufacture(system: &mut LinearSystem, fields: [Range<usize>; 3], dt: f64, seed: u64) -> Result<()> {
-    let (matrix, rows, [_, fluxes, _]) = (&system.matrix, system.matrix.rows(), fields);
-    let row_factor = |row| if fluxes.contains(&row) { dt } else { 1.0 };
+/// Fills `solution`, `rhs` and `residual_weights`, given the rows of displacements, fluxes, pressures and face pressures.
+pub(super) fn manufacture(system: &mut LinearSystem, fields: [Range<usize>; 4], dt: f64, seed: u64) -> Result<()> {
+    let (matrix, rows, [_, fluxes, _, faces]) = (&system.matrix, system.matrix.rows(), fields);
+    let row_factor = |row| if fluxes.contains(&row) || faces.contains(&row) { dt } else { 1.0 };
     let mut d = filled(0.0, rows)?;
     for row in 0..rows {
         for (column, value) in matrix.row(row) {
             if column == row {
                 d[row] += row_factor(row) * value;
             } else if row >= fluxes.end && fluxes.contains(&column) {
-                d[row] += value * value / d[column];
+                d[row] += (row_factor(row) * value).powi(2) / d[column];
             }
         }
         d[row] += system.fixed_stress.as_ref().map_or(0.0, |terms| terms[row]);

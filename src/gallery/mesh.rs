@@ -1,11 +1,16 @@
 //! A box of hexahedra, or its x-z section of quadrilaterals. Everything is numbered x fastest, then y, then z.
 
+use std::f64::consts::PI;
+
 use super::random::{Stream, uniform};
 use crate::error::{Error, Result};
 
 pub(super) const X: usize = 0;
 pub(super) const Y: usize = 1;
 pub(super) const Z: usize = 2;
+
+/// The most that a node of a skewed mesh moves, as a share of the box.
+const SKEW: f64 = 0.07;
 
 /// A place in a grid.
 pub(super) type Index = [usize; 3];
@@ -61,6 +66,7 @@ pub(super) struct Mesh {
     /// Interior nodes move along each axis by up to this share of the spacing.
     distortion: f64,
     seed: u64,
+    is_skewed: bool,
 }
 
 impl Mesh {
@@ -81,23 +87,44 @@ impl Mesh {
             return Err(Error::misuse(format!("{nx} x {ny} x {nz} cells give no unknowns, or more than {}", i32::MAX)));
         }
         let corners = corner_grid.places().collect();
-        Ok(Self { axes, cells: Grid(cells), nodes: Grid(nodes), spacing, corners, distortion: 0.0, seed: 0 })
+        Ok(Self {
+            axes,
+            cells: Grid(cells),
+            nodes: Grid(nodes),
+            spacing,
+            corners,
+            distortion: 0.0,
+            seed: 0,
+            is_skewed: false,
+        })
     }
 
     pub fn distorted(self, distortion: f64, seed: u64) -> Self {
         Self { distortion, seed, ..self }
     }
 
+    /// With two smooth waves along x and z, which squeeze some cells to an eighth of their area.
+    pub fn skewed(self) -> Self {
+        Self { is_skewed: true, ..self }
+    }
+
     pub fn is_distorted(&self) -> bool {
-        self.distortion > 0.0
+        self.distortion > 0.0 || self.is_skewed
+    }
+
+    /// Whether the fluxes through two sides of a cell couple. In a box, only opposite ones do.
+    pub fn couples(&self, a: Side, b: Side) -> bool {
+        self.is_distorted() || a.axis == b.axis
     }
 
     pub fn position(&self, node: Index) -> [f64; 3] {
         let mut position = node.map(|index| index as f64);
         if self.is_distorted() && self.axes.iter().all(|&axis| (1..self.cells.0[axis]).contains(&node[axis])) {
+            let wave = |axis: usize| (4.0 * PI * node[axis] as f64 / self.cells.0[axis] as f64).sin();
+            let skew = if self.is_skewed { -SKEW * wave(X) * wave(Z) } else { 0.0 };
             for &axis in self.axes {
-                position[axis] +=
-                    self.distortion * uniform(self.seed, Stream::Distortion, [self.nodes.number(node), axis]);
+                let random = uniform(self.seed, Stream::Distortion, [self.nodes.number(node), axis]);
+                position[axis] += self.distortion * random + skew * self.cells.0[axis] as f64;
             }
         }
         [X, Y, Z].map(|axis| position[axis] * self.spacing[axis])
@@ -119,6 +146,11 @@ impl Mesh {
     /// The sides of a cell, by the rising number of their faces.
     pub fn sides(&self) -> impl Iterator<Item = Side> {
         self.axes.iter().flat_map(|&axis| [false, true].map(|upper| Side { axis, upper }))
+    }
+
+    /// The place of a side among `sides`.
+    pub fn side_number(&self, side: Side) -> usize {
+        2 * self.axes.iter().filter(|&&axis| axis < side.axis).count() + usize::from(side.upper)
     }
 
     /// The cell beyond a side, if that is not on the boundary.

@@ -10,7 +10,8 @@
 //! [ Q^T   dt B^T    P ] [p]
 //! ```
 //!
-//! in SI units, with z upwards. Settings start from `Default`, so that they can gain members.
+//! in SI units, with z upwards. [`Discretization`] has the two-field, hybrid, stabilised and mimetic forms.
+//! Settings start from `Default`, so that they can gain members.
 //!
 //! ```
 //! use porolith::gallery::{Discretization, Mandel};
@@ -27,15 +28,21 @@ mod discretization;
 mod element;
 mod equations;
 pub mod faults;
+mod hybrid;
+mod integrals;
 mod manufactured;
 mod mesh;
 mod model;
 mod newton;
+mod polygon;
 mod problems;
 mod random;
 mod rows;
+mod stabilization;
 
-pub use discretization::{Constraints, Discretization, Flow, Modulus};
+pub use discretization::{Constraints, Discretization, Elements, Flow, Modulus};
 pub use model::{Blocks, Model};
 pub use newton::Simulation;
-pub use problems::{Footing, Injector, Layered, Mandel, Permeability, Plate, Reservoir, Staircase, Thermal, TwoPhase};
+pub use problems::{
+    Cantilever, Footing, Injector, Layered, Mandel, Permeability, Plate, Reservoir, Staircase, Thermal, TwoPhase,
+};

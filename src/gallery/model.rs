@@ -7,7 +7,7 @@ use super::equations::Equations;
 use super::manufactured::manufacture;
 use super::mesh::{Index, X, Y, Z};
 use super::rows::{Row, empty_matrix, push_row};
-use super::{Constraints, Discretization};
+use super::{Constraints, Discretization, Elements, Flow};
 use crate::error::{Error, Result};
 use crate::io::memory::{filled, with_capacity};
 use crate::io::{CsrMatrix, LinearSystem};
@@ -17,10 +17,10 @@ const PENALTY: f64 = 1e12;
 
 /// A discretised problem. It holds no matrix, so each call needs only the memory of its result.
 ///
-/// Rows come field after field: displacements, fluxes, pressures. Cells and nodes run x fastest, then y, then z.
+/// Rows come field after field: displacements, fluxes, pressures, face pressures. Cells and nodes run x fastest,
+/// then y, then z.
 pub struct Model {
     equations: Equations,
-    discretization: Discretization,
     /// By unknown, whether its value is prescribed.
     is_fixed: Vec<bool>,
     /// By unknown and one more, the number of rows before it: its own row, if it has one.
@@ -39,30 +39,33 @@ pub struct Blocks {
     pub q: CsrMatrix,
     /// The divergence of fluxes, transposed.
     pub b: CsrMatrix,
-    /// The storage: diagonal, with stored zeros if the constituents are incompressible.
+    /// The storage: diagonal, with stored zeros if the constituents are incompressible. Any stabilisation is added.
     pub p: CsrMatrix,
 }
 
 impl Model {
     pub(super) fn new(body: Body, discretization: Discretization) -> Result<Self> {
-        let equations = Equations::new(body, discretization.flow);
-        let (body, mesh) = (&equations.body, &equations.body.mesh);
+        if discretization.elements == Elements::Virtual && discretization.dimension != 2 {
+            return Err(Error::misuse("virtual elements need the dimension 2"));
+        }
+        let equations = Equations::new(body, discretization);
+        if equations.count > i32::MAX as usize {
+            return Err(Error::misuse(format!("{} unknowns are more than {}", equations.count, i32::MAX)));
+        }
         let mut is_fixed = with_capacity(equations.count)?;
-        is_fixed
-            .extend(mesh.nodes.places().flat_map(|node| mesh.axes.iter().map(move |&axis| body.is_held(node, axis))));
-        is_fixed.extend(mesh.faces().filter(|_| equations.has_fluxes()).map(|(cell, side)| body.is_sealed(cell, side)));
-        is_fixed.resize(equations.count, false);
+        is_fixed.extend(equations.prescribed());
         let mut rows_before = filled(0, equations.count + 1)?;
         for (unknown, &fixed) in is_fixed.iter().enumerate() {
             let has_row = !fixed || discretization.constraints != Constraints::Eliminated;
             rows_before[unknown + 1] = rows_before[unknown] + u32::from(has_row);
         }
-        Ok(Self { equations, discretization, is_fixed, rows_before })
+        Ok(Self { equations, is_fixed, rows_before })
     }
 
-    /// The numbers of displacement, flux and pressure rows.
+    /// The numbers of displacement, flux and pressure rows. The face pressures of a hybrid form follow those.
     pub fn sizes(&self) -> [usize; 3] {
-        self.fields().map(|rows| rows.len())
+        let [displacements, fluxes, pressures, _] = self.fields().map(|rows| rows.len());
+        [displacements, fluxes, pressures]
     }
 
     /// The system of a first step of `dt` seconds from the unloaded state.
@@ -124,10 +127,10 @@ impl Model {
 
     /// The blocks of the three-field form, with the constraints applied.
     pub fn blocks(&self) -> Result<Blocks> {
-        if !self.equations.has_fluxes() {
-            return Err(Error::misuse("separate blocks need the three-field form"));
+        if self.equations.form.flow != Flow::Mixed {
+            return Err(Error::misuse("separate blocks need the mixed three-field form"));
         }
-        let (matrix, [u, q, p]) = (self.matrix(1.0)?, self.fields());
+        let (matrix, [u, q, p, _]) = (self.matrix(1.0)?, self.fields());
         Ok(Blocks {
             k: block(&matrix, &u, &u, 1.0)?,
             a: block(&matrix, &q, &q, 1.0)?,
@@ -146,16 +149,17 @@ impl Model {
         (self.rows_before[unknown + 1] > row).then_some(row as usize)
     }
 
-    /// The rows of displacements, fluxes and pressures.
-    fn fields(&self) -> [Range<usize>; 3] {
-        let Equations { first_flux, first_pressure, count, .. } = self.equations;
-        let [flux, pressure, end] = [first_flux, first_pressure, count].map(|at| self.rows_before[at] as usize);
-        [0..flux, flux..pressure, pressure..end]
+    /// The rows of displacements, fluxes, pressures and face pressures.
+    fn fields(&self) -> [Range<usize>; 4] {
+        let Equations { first_flux, first_pressure, first_face_pressure, .. } = self.equations;
+        let [flux, pressure, face] =
+            [first_flux, first_pressure, first_face_pressure].map(|at| self.rows_before[at] as usize);
+        [0..flux, flux..pressure, pressure..face, face..self.rows()]
     }
 
     /// Whether the unknown's column is gone from the other rows, its known value having moved to their right-hand sides.
     fn is_dropped(&self, unknown: usize) -> bool {
-        self.is_fixed[unknown] && self.discretization.constraints != Constraints::Penalty
+        self.is_fixed[unknown] && self.equations.form.constraints != Constraints::Penalty
     }
 
     fn moves_with_top(&self, unknown: usize) -> bool {
@@ -186,7 +190,7 @@ impl Model {
     }
 
     fn matrix(&self, dt: f64) -> Result<CsrMatrix> {
-        let lengths = self.sizes().into_iter().zip(self.equations.row_lengths());
+        let lengths = self.fields().map(|rows| rows.len()).into_iter().zip(self.equations.row_lengths());
         let most = lengths.fold(0usize, |sum, (rows, length)| sum.saturating_add(rows.saturating_mul(length)));
         let mut matrix = empty_matrix(self.rows(), most)?;
         let mut constrained = Row::new();
@@ -201,13 +205,13 @@ impl Model {
     fn without_rhs(&self, dt: f64) -> Result<LinearSystem> {
         check_step(dt)?;
         let (equations, body) = (&self.equations, &self.equations.body);
-        let (mesh, [_, fluxes, pressures]) = (&body.mesh, self.fields());
+        let (mesh, [_, fluxes, pressures, faces]) = (&body.mesh, self.fields());
         let mut system = LinearSystem { matrix: self.matrix(dt)?, ..Default::default() };
         system.dimension = Some(mesh.axes.len());
         system.labels = with_capacity(self.rows())?;
 
         let mut roles = Vec::new();
-        if self.discretization.constraints == Constraints::Eliminated {
+        if self.equations.form.constraints == Constraints::Eliminated {
             roles.extend(&[Role::DisplacementX, Role::DisplacementY, Role::DisplacementZ][..mesh.axes.len()]);
             system.labels.extend(self.displacement_rows().map(|(_, component)| component as i32));
             system.near_null_vectors = self.rigid_body_modes()?;
@@ -218,7 +222,7 @@ impl Model {
             coordinates.extend(self.displacement_rows().map(|(node, k)| mesh.position(node)[mesh.axes[k]]));
             system.coordinates = Some(coordinates);
         }
-        for (role, rows) in [(Role::Flux, &fluxes), (Role::Pressure, &pressures)] {
+        for (role, rows) in [(Role::Flux, &fluxes), (Role::Pressure, &pressures), (Role::FacePressure, &faces)] {
             if !rows.is_empty() {
                 system.labels.resize(rows.end, roles.len() as i32);
                 roles.push(role);
@@ -228,7 +232,7 @@ impl Model {
 
         let mut fixed_stress = filled(0.0, self.rows())?;
         for (term, cell) in fixed_stress[pressures].iter_mut().zip(mesh.cells.places()) {
-            *term = equations.element(cell).volume() / (body.rock)(cell).modulus(self.discretization.modulus);
+            *term = equations.element(cell).volume() / (body.rock)(cell).modulus(self.equations.form.modulus);
         }
         system.fixed_stress = Some(fixed_stress);
         Ok(system)

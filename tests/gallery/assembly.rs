@@ -1,4 +1,4 @@
-use porolith::gallery::{Constraints, Discretization, Flow, Footing, Layered, Modulus, Plate};
+use porolith::gallery::{Constraints, Discretization, Elements, Flow, Footing, Layered, Modulus, Plate};
 use porolith::{ErrorKind, Role};
 
 use crate::{assert_close, entries, entry, form, mandel, multiply};
@@ -76,8 +76,11 @@ fn distorted_cells_fill_the_box_and_measure_a_uniform_expansion() {
 
 #[test]
 fn rigid_motions_strain_no_distorted_cell() {
-    for (dimension, count) in [(2, 3), (3, 6)] {
-        let model = layered().model(form(dimension, Flow::TwoPoint, Constraints::Eliminated)).unwrap();
+    for (dimension, count, elements) in [(2, 3, Elements::Finite), (3, 6, Elements::Finite), (2, 3, Elements::Virtual)]
+    {
+        let mut form = form(dimension, Flow::TwoPoint, Constraints::Eliminated);
+        form.elements = elements;
+        let model = layered().model(form).unwrap();
         let system = model.first_step(1.0).unwrap();
         assert_eq!(system.near_null_vectors.len(), count);
         // A row with a full stencil touches no support.

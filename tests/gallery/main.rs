@@ -1,13 +1,14 @@
-//! The model problems against closed forms and published sizes. Nothing here uses the library's solver.
+//! The model problems against closed forms and published sizes. Nothing here uses the library's preconditioners.
 #![cfg(feature = "gallery")]
 
 mod assembly;
+mod cantilever;
 mod dense;
 mod newton;
 mod physics;
 mod reservoir;
 
-use porolith::gallery::{Constraints, Discretization, Flow, Mandel, Plate};
+use porolith::gallery::{Constraints, Discretization, Flow, Mandel, Model, Plate};
 use porolith::io::CsrMatrix;
 
 fn form(dimension: usize, flow: Flow, constraints: Constraints) -> Discretization {
@@ -20,6 +21,11 @@ fn mandel(cells: usize, plate: Plate) -> Mandel {
     let mut mandel = Mandel::default();
     (mandel.cells, mandel.plate) = (cells, plate);
     mandel
+}
+
+fn pressures<'a>(model: &Model, x: &'a [f64]) -> &'a [f64] {
+    let [displacements, fluxes, pressures] = model.sizes();
+    &x[displacements + fluxes..][..pressures]
 }
 
 fn entries(matrix: &CsrMatrix, row: usize) -> impl Iterator<Item = (usize, f64)> {

@@ -1,14 +1,14 @@
-use porolith::gallery::{Constraints, Discretization, Flow, Footing, Plate};
+use porolith::gallery::{Constraints, Discretization, Elements, Flow, Footing, Plate};
 
 use crate::dense::run;
-use crate::{assert_close, form, mandel};
+use crate::{assert_close, form, mandel, pressures};
 
 /// The largest error in pressure at a fifth of the consolidation time, relative to the initial 100 Pa.
 fn mandel_error(cells: usize, form: Discretization) -> f64 {
     let (slab, steps) = (mandel(cells, Plate::Rigid), cells * cells / 2);
     let model = slab.model(form).unwrap();
     let x = run(&model, 180.0 / steps as f64, steps);
-    let pressures = &x[x.len() - model.sizes()[2]..];
+    let pressures = pressures(&model, &x);
     let exact = |cell: usize| slab.pressure(((cell % cells) as f64 + 0.5) / cells as f64, 180.0);
     pressures.iter().enumerate().map(|(cell, pressure)| (pressure - exact(cell)).abs() / 100.0).fold(0.0, f64::max)
 }
@@ -24,9 +24,12 @@ fn the_analytical_pressure_starts_undrained_rises_and_decays() {
 
 #[test]
 fn mandel_converges_to_the_analytical_solution_at_second_order() {
-    for flow in [Flow::Mixed, Flow::TwoPoint] {
-        let [coarse, fine] = [6, 12].map(|cells| mandel_error(cells, form(2, flow, Constraints::Rows)));
-        assert!(fine < 0.005 && coarse > 3.0 * fine, "{flow:?}: {coarse:e}, then {fine:e}");
+    let [mixed, two_point, mut mimetic] =
+        [Flow::Mixed, Flow::TwoPoint, Flow::Hybrid].map(|flow| form(2, flow, Constraints::Rows));
+    mimetic.elements = Elements::Virtual;
+    for form in [mixed, two_point, mimetic] {
+        let [coarse, fine] = [6, 12].map(|cells| mandel_error(cells, form));
+        assert!(fine < 0.005 && coarse > 3.0 * fine, "{form:?}: {coarse:e}, then {fine:e}");
     }
 }
 

@@ -1,4 +1,4 @@
-use porolith::gallery::{Constraints, Discretization, Flow, Layered, Thermal};
+use porolith::gallery::{Cantilever, Constraints, Discretization, Elements, Flow, Layered, Thermal};
 use porolith::io::LinearSystem;
 
 use crate::{Shell, assert_contains};
@@ -12,6 +12,16 @@ fn flags_reach_the_problem_and_the_folder_holds_it_exactly() {
     (form.flow, form.constraints) = (Flow::TwoPoint, Constraints::Penalty);
     let expected = problem.model(form).unwrap().first_step(10.0).unwrap();
     assert!(LinearSystem::read(shell.path("block")).unwrap() == expected);
+}
+
+#[test]
+fn flags_choose_the_mimetic_cantilever() {
+    let shell = Shell::new();
+    shell.run("gallery cantilever beam --cells 5 --skewed --dimension 2 --elements virtual --flow hybrid --stabilized");
+    let (mut problem, mut form) = (Cantilever::default(), Discretization::default());
+    (problem.cells, problem.skewed) = (5, true);
+    (form.dimension, form.elements, form.flow, form.stabilized) = (2, Elements::Virtual, Flow::Hybrid, true);
+    assert!(LinearSystem::read(shell.path("beam")).unwrap() == problem.model(form).unwrap().first_step(1e-5).unwrap());
 }
 
 #[test]

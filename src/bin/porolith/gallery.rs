@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 use porolith::gallery::{
-    Constraints, Discretization, Flow, Footing, Injector, Layered, Mandel, Model, Modulus, Permeability, Plate,
-    Reservoir, Simulation, Staircase, Thermal, TwoPhase,
+    Cantilever, Constraints, Discretization, Elements, Flow, Footing, Injector, Layered, Mandel, Model, Modulus,
+    Permeability, Plate, Reservoir, Simulation, Staircase, Thermal, TwoPhase,
 };
 
 use crate::failure::{Failure, Result};
@@ -14,8 +14,9 @@ use crate::input::{Settings, solve_loaded};
 use crate::progress::Bar;
 use crate::say;
 
-/// In seconds: the step of the papers on Mandel's slab and the footing, and a day.
+/// In seconds: the steps of the papers on Mandel's slab and the footing and on the cantilever, and a day.
 const SOIL_STEP: f64 = 4.5;
+const UNDRAINED_STEP: f64 = 1e-5;
 const FIELD_STEP: f64 = 86_400.0;
 
 #[derive(Subcommand)]
@@ -36,6 +37,17 @@ pub enum Problem {
         /// The cells along each edge
         #[arg(long, value_name = "N", default_value_t = Footing::default().cells)]
         cells: usize,
+        #[command(flatten)]
+        step: Step,
+    },
+    /// A sealed cube that is clamped on one side and loaded on top
+    Cantilever {
+        /// The cells along each edge
+        #[arg(long, value_name = "N", default_value_t = Cantilever::default().cells)]
+        cells: usize,
+        /// Distort the mesh by smooth waves; needs virtual elements
+        #[arg(long)]
+        skewed: bool,
         #[command(flatten)]
         step: Step,
     },
@@ -104,6 +116,11 @@ impl Problem {
                 (it.cells, it.poisson) = (cells, step.poisson.unwrap_or(it.poisson));
                 step.write(&it.model(step.discretization())?, SOIL_STEP)
             }
+            Self::Cantilever { cells, skewed, step } => {
+                let mut it = Cantilever::default();
+                (it.cells, it.skewed, it.poisson) = (cells, skewed, step.poisson.unwrap_or(it.poisson));
+                step.write(&it.model(step.discretization())?, UNDRAINED_STEP)
+            }
             Self::Layered { cells, distortion, seed, step } => {
                 let mut it = Layered::default();
                 (it.cells, it.distortion, it.seed) = (cells, distortion, seed);
@@ -141,10 +158,10 @@ impl Problem {
 pub struct Step {
     /// The system folder to write
     folder: PathBuf,
-    /// The time step [default: 4.5 for mandel and footing, else 86400]
+    /// The time step [default: 4.5 for mandel and footing, 1e-5 for cantilever, else 86400]
     #[arg(long, value_name = "SECONDS")]
     dt: Option<f64>,
-    /// Poisson's ratio [default: 0.2 for mandel and footing, else 0.3]
+    /// Poisson's ratio [default: 0.2 for mandel and footing, 0.4 for cantilever, else 0.3]
     #[arg(long, value_name = "NU", allow_negative_numbers = true)]
     poisson: Option<f64>,
     /// Instead of the loads, take b = A x for a random x, and write x too
@@ -153,8 +170,8 @@ pub struct Step {
     /// 2 is a section in plane strain
     #[arg(long, value_name = "2|3", default_value_t = 3)]
     dimension: usize,
-    /// Three fields with Raviart-Thomas fluxes, or two fields
-    #[arg(long, default_value = "mixed", value_parser = one_of([("mixed", Flow::Mixed), ("two-point", Flow::TwoPoint)]))]
+    /// The unknowns beside displacements and pressures: fluxes, none, face pressures, or both
+    #[arg(long, default_value = "mixed", value_parser = one_of(FLOWS))]
     flow: Flow,
     /// What becomes of prescribed unknowns
     #[arg(long, default_value = "rows", value_parser = one_of(CONSTRAINTS))]
@@ -162,7 +179,20 @@ pub struct Step {
     /// The modulus of the fixed-stress term
     #[arg(long, default_value = "bulk", value_parser = one_of([("bulk", Modulus::Bulk), ("uniaxial", Modulus::Uniaxial)]))]
     modulus: Modulus,
+    /// Q1 and RT0, or in a section virtual elements and mimetic differences
+    #[arg(long, default_value = "finite", value_parser = one_of([("finite", Elements::Finite), ("virtual", Elements::Virtual)]))]
+    elements: Elements,
+    /// Penalise pressure jumps inside groups of 2 x 2 x 2 cells
+    #[arg(long)]
+    stabilized: bool,
 }
+
+const FLOWS: [(&str, Flow); 4] = [
+    ("mixed", Flow::Mixed),
+    ("two-point", Flow::TwoPoint),
+    ("hybrid", Flow::Hybrid),
+    ("hybrid-with-fluxes", Flow::HybridWithFluxes),
+];
 
 const CONSTRAINTS: [(&str, Constraints); 3] =
     [("rows", Constraints::Rows), ("eliminated", Constraints::Eliminated), ("penalty", Constraints::Penalty)];
@@ -172,6 +202,7 @@ impl Step {
         let mut form = Discretization::default();
         (form.dimension, form.flow) = (self.dimension, self.flow);
         (form.constraints, form.modulus) = (self.constraints, self.modulus);
+        (form.elements, form.stabilized) = (self.elements, self.stabilized);
         form
     }
 

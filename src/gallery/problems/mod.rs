@@ -1,5 +1,6 @@
 //! One file for each problem: its settings, and the body or the flow that they describe.
 
+mod cantilever;
 mod footing;
 mod layered;
 mod mandel;
@@ -10,6 +11,7 @@ mod synthetic_permeability;
 mod thermal;
 mod two_phase;
 
+pub use cantilever::Cantilever;
 pub use footing::Footing;
 pub use layered::Layered;
 pub use mandel::{Mandel, Plate};

@@ -1,11 +1,11 @@
 //! Solvers applied in turn to the residual that those before them leave. All but the last work on one unknown of
 //! each cell, so that their residuals need only one column of each block.
 
-use super::weights::ellipticity;
-use super::{Derived, Leaf, Preconditioner, Setup, Weighting, outline};
+use super::weights::{Rule, ellipticity};
+use super::{Leaf, Preconditioner, Setup, Weighting, outline};
 use crate::error::Result;
 use crate::sparse::dense::with_size;
-use crate::sparse::{Buffer, Context, Matrix, Shape, Update};
+use crate::sparse::{Buffer, Context, Matrix, Pattern, Shape, Update, prefetch_ahead};
 use crate::system::{Grid, Part};
 
 /// An optional stage is kept if its unknown is at least this elliptic.
@@ -20,28 +20,16 @@ pub struct Restricted {
     weighting: Weighting,
     is_optional: bool,
     solver: Leaf,
-    weights: Derived,
-    columns: Derived,
-    matrix: Derived,
+    /// `W`, `A E` and `W A E`, with the versions of `A` and of the host's weights that they come from.
+    matrices: Option<([Matrix; 3], [u64; 2])>,
     r: Buffer<f64>,
     z: Buffer<f64>,
 }
 
 impl Restricted {
     pub fn new(unknown: Option<usize>, chosen: Option<Weighting>, solver: Leaf) -> Self {
-        let (weights, columns, matrix, r, z) = Default::default();
-        Self {
-            unknown,
-            chosen,
-            weighting: Weighting::QuasiImpes,
-            is_optional: false,
-            solver,
-            weights,
-            columns,
-            matrix,
-            r,
-            z,
-        }
+        let (matrices, r, z) = Default::default();
+        Self { unknown, chosen, weighting: Weighting::QuasiImpes, is_optional: false, solver, matrices, r, z }
     }
 
     /// Lets the first matrix decide whether the stage is worth having.
@@ -56,41 +44,47 @@ impl Restricted {
             (0..size).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
         });
         self.weighting = self.chosen.unwrap_or(if hosts.is_some() { Weighting::Host } else { Weighting::QuasiImpes });
-        let weights = self.weights.update(&[Some(matrix), hosts], |old| {
-            self.weighting.weights(ctx, matrix, unknown, hosts, old).map_err(|error| cells.locate(error))
-        })?;
-        let on_pattern = |old: Option<Matrix>, height| {
-            old.map_or_else(|| Matrix::zeros(ctx, &matrix.shared_pattern(), Shape { height, width: 1 }), Ok)
-        };
-        let columns = self.columns.update(&[Some(matrix)], |old| {
-            let mut columns = on_pattern(old, size)?;
-            columns.fill_rows(ctx, |cell, _, values| {
-                with_size!(size, size => {
-                    for (column, block) in
-                        values.chunks_exact_mut(size).zip(matrix.row_values(cell).chunks_exact(size * size))
-                    {
-                        column.copy_from_slice(&block[unknown * size..][..size]);
-                    }
-                })
-            });
-            Ok(columns)
-        })?;
-        let restricted = self.matrix.update(&[Some(weights), Some(columns)], |old| {
-            let mut restricted = on_pattern(old, 1)?;
-            restricted.fill_rows(ctx, |cell, _, values| {
-                with_size!(size, size => {
-                    let weights = &weights.row_values(cell)[..size];
-                    for (value, column) in values.iter_mut().zip(columns.row_values(cell).chunks_exact(size)) {
-                        *value = weights.iter().zip(column).map(|(weight, entry)| weight * entry).sum();
-                    }
-                })
-            });
-            Ok(restricted)
-        })?;
+        let versions = [Some(matrix), hosts].map(|input| input.map_or(0, Matrix::version));
+        let kept = self.matrices.take().filter(|([_, columns, _], _)| columns.pattern().same_as(matrix.pattern()));
+        let (mut matrices, seen) = kept.map_or_else(|| empty_matrices(ctx, matrix).map(|new| (new, [0; 2])), Ok)?;
+        if seen != versions {
+            let rule = self.weighting.rule(ctx, matrix, unknown, hosts).map_err(|error| cells.locate(error))?;
+            restrict(ctx, matrix, unknown, &rule, &mut matrices).map_err(|error| cells.locate(error))?;
+        }
+        let ([.., restricted], _) = self.matrices.insert((matrices, versions));
         self.solver.update_on(setup, cells, restricted)?;
         self.r.fit(ctx, cells.nodes)?;
         self.z.fit(ctx, cells.nodes)
     }
+}
+
+fn empty_matrices(ctx: &Context, matrix: &Matrix) -> Result<[Matrix; 3]> {
+    let (size, pattern) = (matrix.shape().height, matrix.shared_pattern());
+    Ok([
+        Matrix::zeros(ctx, &Pattern::diagonal(ctx, matrix.rows())?, Shape { height: 1, width: size })?,
+        Matrix::zeros(ctx, &pattern, Shape { height: size, width: 1 })?,
+        Matrix::zeros(ctx, &pattern, Shape::SCALAR)?,
+    ])
+}
+
+/// Writes `W`, `A E` and `W A E` in one pass over `A`.
+fn restrict(ctx: &Context, matrix: &Matrix, unknown: usize, rule: &Rule<'_>, to: &mut [Matrix; 3]) -> Result<()> {
+    let size = matrix.shape().height;
+    let work = || vec![0.0; size * size];
+    Matrix::fill_together(to.each_mut(), ctx, work, |work, cell, [weights, columns, restricted]| {
+        with_size!(size, size => {
+            let (weights, blocks) = (&mut weights[..size], matrix.row_values(cell));
+            blocks.iter().step_by(8).for_each(|value| prefetch_ahead(value));
+            rule.weights(size, cell, work, weights).ok_or_else(|| matrix.singular_diagonal(cell))?;
+            let targets = columns.chunks_exact_mut(size).zip(restricted);
+            for ((column, value), block) in targets.zip(blocks.chunks_exact(size * size)) {
+                let entries = &block[unknown * size..][..size];
+                column.copy_from_slice(entries);
+                *value = weights.iter().zip(entries).map(|(weight, entry)| weight * entry).sum();
+            }
+            Ok(())
+        })
+    })
 }
 
 pub struct Stages {
@@ -121,9 +115,10 @@ impl Preconditioner for Stages {
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
         for (index, stage) in self.restricted.iter_mut().enumerate() {
             let (remaining, base) = if index == 0 { (r, Update::AddTo(r)) } else { (&*self.residual, Update::Add) };
-            stage.weights.get().multiply(ctx, remaining, &mut stage.r);
+            let ([weights, columns, _], _) = stage.matrices.as_ref().expect("set-up comes before use");
+            weights.multiply(ctx, remaining, &mut stage.r);
             stage.solver.apply(ctx, &stage.r, &mut stage.z);
-            stage.columns.get().multiply_with(ctx, -1.0, &stage.z, base, &mut self.residual);
+            columns.multiply_with(ctx, -1.0, &stage.z, base, &mut self.residual);
         }
         self.last.apply(ctx, &self.residual, z);
         for stage in &self.restricted {

@@ -3,8 +3,7 @@
 //! applying algebraic multigrid in fully implicit reservoir simulations").
 
 use crate::error::{Error, Result};
-use crate::sparse::dense::with_size;
-use crate::sparse::{Buffer, Context, Matrix, Pattern, Shape, dense};
+use crate::sparse::{Buffer, Context, Matrix, dense};
 
 /// A dynamic row sum takes the equations whose pressure diagonal is at least this share of their couplings.
 const DOMINANCE: f64 = 0.2;
@@ -36,49 +35,55 @@ impl Weighting {
         }
     }
 
-    /// A block-diagonal matrix with one row for each cell, in place of the `old` one.
-    pub(super) fn weights(
+    pub(super) fn rule<'a>(
         self,
         ctx: &Context,
-        matrix: &Matrix,
+        matrix: &'a Matrix,
         unknown: usize,
-        hosts: Option<&Matrix>,
-        old: Option<Matrix>,
-    ) -> Result<Matrix> {
-        let (size, cells) = (matrix.shape().height, matrix.rows());
-        let shape = Shape { height: 1, width: size };
+        hosts: Option<&'a Matrix>,
+    ) -> Result<Rule<'a>> {
         let sums = match self {
             Self::Host => {
                 let missing = || Error::bad_option("cpr.weights=host, but the host has set no weights");
-                return hosts.ok_or_else(missing)?.converted(ctx);
+                return hosts.map(Rule::Given).ok_or_else(missing);
             }
-            Self::Sum => return Matrix::block_diagonal(ctx, cells, shape, |_, weights| weights.fill(1.0)),
-            Self::Dynamic => {
-                return Matrix::block_diagonal(ctx, cells, shape, |cell, w| dynamic(matrix, cell, unknown, w));
-            }
+            Self::Sum => return Ok(Rule::Sum),
+            Self::Dynamic => return Ok(Rule::Dynamic(matrix, unknown)),
             Self::TrueImpes => Some(column_sums(ctx, matrix)?),
             Self::QuasiImpes => None,
         };
-        let impes = Impes { matrix, unknown, sums: sums.as_deref() };
-        let usual = impes.usual_sizes();
-        let mut weights = old.map_or_else(|| Matrix::zeros(ctx, &Pattern::diagonal(ctx, cells)?, shape), Ok)?;
-        weights.try_fill_rows(
-            ctx,
-            || Ok(vec![0.0; size * size]),
-            |block, cell, _, weights| {
-                let found = with_size!(size, size => impes.weights(size, cell, &usual, block, weights));
-                found.ok_or_else(|| matrix.singular_diagonal(cell))
-            },
-        )?;
-        Ok(weights)
+        let impes = Impes { matrix, unknown, sums };
+        Ok(Rule::Impes(impes.usual_sizes(), impes))
     }
 }
 
-struct Impes<'a> {
+/// A weighting, ready for the cells of one matrix.
+pub(super) enum Rule<'a> {
+    Given(&'a Matrix),
+    Sum,
+    Dynamic(&'a Matrix, usize),
+    Impes(Vec<f64>, Impes<'a>),
+}
+
+impl Rule<'_> {
+    /// `work` has room for a block. `None` if the cell's own is singular.
+    #[inline(always)]
+    pub fn weights(&self, size: usize, cell: usize, work: &mut [f64], weights: &mut [f64]) -> Option<()> {
+        match self {
+            Self::Given(hosts) => weights.copy_from_slice(hosts.row_values(cell)),
+            Self::Sum => weights.fill(1.0),
+            Self::Dynamic(matrix, unknown) => dynamic(matrix, cell, *unknown, weights),
+            Self::Impes(usual, impes) => return impes.weights(size, cell, usual, work, weights),
+        }
+        Some(())
+    }
+}
+
+pub(super) struct Impes<'a> {
     matrix: &'a Matrix,
     unknown: usize,
     /// The column sums, for true IMPES.
-    sums: Option<&'a [f64]>,
+    sums: Option<Buffer<f64>>,
 }
 
 impl Impes<'_> {
@@ -88,7 +93,9 @@ impl Impes<'_> {
         let (block, diagonal) = (&mut block[..size * size], &self.matrix.block(cell, cell)?[..size * size]);
         let pressure = &diagonal[self.unknown * size..][..size];
         // The pressure column only sets the scale and the sign, and its column sum may well be zero.
-        for candidate in [self.sums.map(|sums| &sums[cell * size * size..]), Some(diagonal)].into_iter().flatten() {
+        for candidate in
+            [self.sums.as_ref().map(|sums| &sums[cell * size * size..]), Some(diagonal)].into_iter().flatten()
+        {
             block.copy_from_slice(&candidate[..size * size]);
             block[self.unknown * size..][..size].copy_from_slice(pressure);
             if dense::invert(size, block) {

@@ -8,7 +8,7 @@
 
 use super::{Krylov, Outcome, Problem, Run, verdict};
 use crate::error::Result;
-use crate::sparse::{Basis, Buffer, vector};
+use crate::sparse::{Basis, vector};
 
 /// A vector may be `f32` once the target is this fraction of the residual or more: some 30 unit roundoffs.
 const SINGLE_REACH: f64 = 2e-6;
@@ -32,12 +32,11 @@ pub struct Gmres {
     limits: GmresLimits,
     basis: Basis,
     directions: Basis,
-    newest: Buffer<f64>,
 }
 
 impl Gmres {
     pub fn new(limits: GmresLimits) -> Self {
-        Self { limits, basis: Basis::default(), directions: Basis::default(), newest: Buffer::default() }
+        Self { limits, basis: Basis::default(), directions: Basis::default() }
     }
 }
 
@@ -45,23 +44,21 @@ impl Krylov for Gmres {
     fn run(&mut self, problem: &mut dyn Problem, run: Run<'_>) -> Result<Outcome> {
         let initial = run.residual_norm();
         let Run { ctx, weights, target, x, r: w, z } = run;
-        let Self { limits, basis, directions, newest } = self;
+        let Self { limits, basis, directions } = self;
         basis.reset(x.len());
         directions.reset(x.len());
-        newest.fit(ctx, x.len())?;
-        vector::update2(ctx, newest, w, weights, |_, r, weight| weight * r);
-        basis.push(ctx, 1.0 / initial, newest, false)?;
+        vector::update(ctx, w, weights, |r, weight| weight * r);
+        basis.push(ctx, 1.0 / initial, w, None, false)?;
         vector::scale(ctx, z, 1.0 / initial);
 
         let (mut least_squares, mut gram) = (LeastSquares::new(initial), Gram::default());
         let outcome = loop {
             if directions.len() < limits.kept_directions {
-                directions.push(ctx, 1.0, z, false)?;
+                directions.push(ctx, 1.0, z, None, false)?;
             }
             problem.multiply(z, w);
-            vector::update(ctx, w, weights, |w, weight| weight * w);
             let mut products = vec![[0.0; 2]; basis.len()];
-            basis.project(ctx, w, newest, &mut products);
+            basis.project(ctx, w, weights, &mut products);
             let mut column = gram.coefficients(&products);
             basis.combine(ctx, &column.iter().map(|h| -h).collect::<Vec<_>>(), w);
             let length = vector::norm(ctx, w);
@@ -74,16 +71,8 @@ impl Krylov for Gmres {
             if exhausted || basis.len() >= limits.restart || basis.bytes() >= limits.basis_bytes {
                 break Outcome::Restart;
             }
-            basis.push(
-                ctx,
-                1.0 / length,
-                w,
-                limits.allow_single && SINGLE_REACH * residual <= target * problem.strictness(),
-            )?;
-            ctx.for_range_pairs(newest, w, |range, newest, w| {
-                newest.copy_from_slice(w);
-                w.iter_mut().zip(&weights[range]).for_each(|(w, weight)| *w /= weight);
-            });
+            let single = limits.allow_single && SINGLE_REACH * residual <= target * problem.strictness();
+            basis.push(ctx, 1.0 / length, w, Some(weights), single)?;
             problem.precondition(w, z);
         };
 

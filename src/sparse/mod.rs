@@ -23,7 +23,7 @@ pub mod vector;
 pub use accumulator::{ABSENT, Outline, RowAccumulator};
 pub use buffer::Buffer;
 pub use context::Context;
-pub use kernels::{Basis, Elimination, FloatGuard, Isa, Real, Split, Triangles};
+pub use kernels::{Basis, Elimination, FloatGuard, Isa, Real, Split, Triangles, prefetch_ahead};
 pub use matrix::{MAX_BLOCK, Matrix, Shape, Update};
 pub use pattern::{Pattern, PatternPiece, take_front};
 pub use product::Product;

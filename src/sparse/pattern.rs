@@ -128,7 +128,14 @@ impl Pattern {
     /// The index of entry (row, column) among all entries.
     #[inline]
     pub fn find(&self, row: usize, column: usize) -> Option<usize> {
-        self.row(row).binary_search(&(column as u32)).ok().map(|at| self.offsets[row] + at)
+        let (columns, column) = (self.row(row), column as u32);
+        // In the rows of a stencil the branch is predicted, and a bisection would wait for each of its loads.
+        let at = if columns.len() <= 8 {
+            columns.iter().position(|&own| own == column)
+        } else {
+            columns.binary_search(&column).ok()
+        };
+        at.map(|at| self.offsets[row] + at)
     }
 
     /// The rows of one of `shares` shares of about equal work.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::input::Rows;
+use super::shortcut::Shortcut;
 use super::source::Source;
 use super::{Layout, Part};
 use crate::error::Result;
@@ -18,21 +19,25 @@ pub struct Assembly<'a> {
     /// The nodes of all parts are numbered through; this is where each part starts, and the end.
     first_node: Vec<usize>,
     /// The node and the component of each host column.
-    places: Buffer<[u32; 2]>,
+    places: &'a [[u32; 2]],
+}
+
+/// The node, counted through all parts, and the component of each host row.
+pub fn places(ctx: &Context, layout: &Layout) -> Result<Buffer<[u32; 2]>> {
+    let mut places = Buffer::zeros(ctx, layout.host_rows())?;
+    let nodes = layout.parts.iter().flat_map(|part| layout.host_row[part.span()].chunks_exact(part.size()));
+    for (node, rows) in (0..).zip(nodes) {
+        let present = (0..).zip(rows).filter(|(_, row)| **row != ABSENT);
+        present.for_each(|(component, &row)| places[row as usize] = [node, component]);
+    }
+    Ok(places)
 }
 
 impl<'a> Assembly<'a> {
-    pub fn new(ctx: &'a Context, layout: &'a Layout, host: &'a Rows<'a>) -> Result<Self> {
-        let (mut first_node, mut places) = (vec![0], Buffer::zeros(ctx, layout.host_rows())?);
-        for part in &layout.parts {
-            let first = first_node[first_node.len() - 1];
-            for (node, rows) in (first as u32..).zip(layout.host_row[part.span()].chunks_exact(part.size())) {
-                let present = (0..).zip(rows).filter(|(_, row)| **row != ABSENT);
-                present.for_each(|(component, &row)| places[row as usize] = [node, component]);
-            }
-            first_node.push(first + part.nodes);
-        }
-        Ok(Self { ctx, layout, host, first_node, places })
+    pub fn new(ctx: &'a Context, layout: &'a Layout, places: &'a [[u32; 2]], host: &'a Rows<'a>) -> Self {
+        let mut first_node = vec![0];
+        layout.parts.iter().for_each(|part| first_node.push(first_node[first_node.len() - 1] + part.nodes));
+        Self { ctx, layout, host, first_node, places }
     }
 
     fn host_rows(&self, part: &Part, node: usize) -> &[u32] {
@@ -79,7 +84,7 @@ impl<'a> Assembly<'a> {
             let piece = |other: usize| PatternPiece::new(ctx, nodes.len(), expected(other));
             let mut pieces = (0..parts.len()).map(piece).collect::<Result<Vec<_>>>()?;
             let mut last_seen = Buffer::filled(ctx, self.node_count(), ABSENT)?;
-            let (places, last_seen, mut columns) = (&*self.places, &mut *last_seen, Vec::new());
+            let (places, last_seen, mut columns) = (self.places, &mut *last_seen, Vec::new());
             for node in nodes {
                 columns.clear();
                 let mut note = |other: u32| {
@@ -109,21 +114,36 @@ impl<'a> Assembly<'a> {
         parts.iter().map(join).collect()
     }
 
+    /// For each part, if the matrix came whole.
+    pub fn shortcuts(&self, matrices: &Matrices) -> Result<Vec<Shortcut>> {
+        let rows_of_parts = matrices.chunks_exact(self.layout.parts.len()).zip(&self.layout.parts).enumerate();
+        let shortcut = |(index, (row, part)): (usize, (&[Option<Matrix>], &Part))| {
+            let own = row[index].as_ref().filter(|_| self.host.is_plain())?;
+            Some(Shortcut::new(self.ctx, self.host, &self.layout.host_row[part.span()], own))
+        };
+        rows_of_parts.map_while(shortcut).collect()
+    }
+
     /// Writes the values of `all` rows, or of those that changed pieces reach. Only a matrix whose values differ gets
     /// a new version. Returns the first host row that is zero throughout, if any.
-    pub fn fill(&self, matrices: &mut Matrices, all: bool) -> Result<Option<usize>> {
+    pub fn fill(&self, matrices: &mut Matrices, all: bool, shortcuts: &[Shortcut]) -> Result<Option<usize>> {
         let mut zero_rows = Vec::new();
         for (index, row) in matrices.chunks_exact_mut(self.layout.parts.len()).enumerate() {
             let host_rows = &self.layout.host_row[self.layout.parts[index].span()];
             let mut changed = self.host.pieces.iter().filter(|piece| piece.changed);
             if all || changed.any(|piece| host_rows.iter().any(|&row| piece.rows.contains(&(row as usize)))) {
-                zero_rows.extend(self.fill_part(index, row)?);
+                zero_rows.extend(self.fill_part(index, row, shortcuts.get(index))?);
             }
         }
         Ok(zero_rows.into_iter().min())
     }
 
-    fn fill_part(&self, index: usize, matrices: &mut [Option<Matrix>]) -> Result<Option<usize>> {
+    fn fill_part(
+        &self,
+        index: usize,
+        matrices: &mut [Option<Matrix>],
+        shortcut: Option<&Shortcut>,
+    ) -> Result<Option<usize>> {
         let (ctx, part) = (self.ctx, &self.layout.parts[index]);
         let stored =
             matrices.iter().zip(&self.first_node).filter_map(|(matrix, &first)| Some((matrix.as_ref()?, first)));
@@ -133,7 +153,7 @@ impl<'a> Assembly<'a> {
         let work = matrices.iter().flatten().map(|matrix| 2 * matrix.values().len()).sum();
         let share = |nodes| {
             let (slot_of, sums) = (Buffer::zeros(ctx, self.node_count())?, Buffer::zeros(ctx, widest)?);
-            Ok(Share { nodes, slot_of, sums, changed: vec![false; targets.len()], zero_row: None })
+            Ok(Share { nodes, shortcut, slot_of, sums, changed: vec![false; targets.len()], zero_row: None })
         };
         let mut shares = ctx.ranges(part.nodes, work).map(share).collect::<Result<Vec<_>>>()?;
         Matrix::edit_values(&mut matrices.iter_mut().flatten().collect::<Vec<_>>(), ctx, |mut values| {
@@ -152,10 +172,17 @@ impl<'a> Assembly<'a> {
     }
 
     /// Each node's row of blocks is summed in cache, then compared with and copied to its place.
-    fn fill_share(&self, index: usize, targets: &[Target], share: &mut Share, values: &mut [&mut [f64]]) {
+    fn fill_share(&self, index: usize, targets: &[Target], share: &mut Share<'_>, values: &mut [&mut [f64]]) {
         let part = &self.layout.parts[index];
-        let (height, places, slot_of) = (part.size(), &*self.places, &mut *share.slot_of);
+        let (height, places, slot_of) = (part.size(), self.places, &mut *share.slot_of);
+        let own = targets.iter().position(|target| target.2 == self.first_node[index]).unwrap_or(0);
         for node in share.nodes.clone() {
+            if let Some(shortcut) = share.shortcut.filter(|shortcut| shortcut.serves(node)) {
+                let blocks = take_front(&mut values[own], targets[own].0.row(node).len() * height * height);
+                let rows = self.host_rows(part, node);
+                share.changed[own] |= shortcut.copy(self.host, rows, blocks, &mut share.zero_row);
+                continue;
+            }
             let mut length = 0;
             for (pattern, area, first) in targets {
                 for &column in pattern.row(node) {
@@ -194,8 +221,9 @@ impl<'a> Assembly<'a> {
 /// A matrix being filled: its pattern, the area of a block, and the number of its first column among all nodes.
 type Target = (Arc<Pattern>, usize, usize);
 
-struct Share {
+struct Share<'a> {
     nodes: std::ops::Range<usize>,
+    shortcut: Option<&'a Shortcut>,
     slot_of: Buffer<usize>,
     sums: Buffer<f64>,
     changed: Vec<bool>,

@@ -27,6 +27,7 @@ pub struct Piece<'a> {
 pub struct Rows<'a> {
     pub pieces: Vec<Piece<'a>>,
     pub count: usize,
+    is_whole: bool,
 }
 
 impl<'a> Rows<'a> {
@@ -34,7 +35,7 @@ impl<'a> Rows<'a> {
     pub fn whole(source: &'a Source, values: &'a [f64]) -> Self {
         let rows = 0..source.rows();
         let piece = Piece { source, values, factor: 1.0, transposed: false, rows, first_column: 0, changed: true };
-        Self { pieces: vec![piece], count: source.rows() }
+        Self { pieces: vec![piece], count: source.rows(), is_whole: true }
     }
 
     #[inline]
@@ -51,6 +52,23 @@ impl<'a> Rows<'a> {
             let visit = |column: usize, index: usize| visit(first_column + column, factor * values[index]);
             piece.source.visit(row - piece.rows.start, piece.transposed, visit);
         }
+    }
+
+    /// Whether one array set holds every entry as it stands.
+    pub fn is_plain(&self) -> bool {
+        self.is_whole && !self.pieces[0].source.one_triangle
+    }
+
+    /// Of a plain matrix: the values from a row's first on, and the steps between its blocks of `size` and within them.
+    #[inline]
+    pub fn strided(&self, row: usize, size: usize) -> (&[f64], [usize; 2]) {
+        let (first, steps) = self.pieces[0].source.strides(row, size);
+        (&self.pieces[0].values[first..], steps)
+    }
+
+    /// The size of the blocks in which the host stores a plain matrix.
+    pub fn block_size(&self) -> usize {
+        self.pieces[0].source.block
     }
 
     /// Scalar entries, counting one triangle twice.
@@ -211,7 +229,7 @@ impl Blocks {
             let (rows, first_column) = (spans[&row].clone(), spans[&column].start);
             Some(Piece { source, values, factor, transposed, rows, first_column, changed })
         });
-        Rows { pieces: pieces.collect(), count: spans.values().last().map_or(0, |span| span.end) }
+        Rows { pieces: pieces.collect(), count: spans.values().last().map_or(0, |span| span.end), is_whole: false }
     }
 
     pub fn mark_assembled(&mut self) {

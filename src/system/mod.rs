@@ -13,6 +13,7 @@ mod hints;
 mod input;
 mod layout;
 mod role;
+mod shortcut;
 mod source;
 mod store;
 

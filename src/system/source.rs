@@ -130,6 +130,20 @@ impl Source {
         self.pattern.entries() * self.block * self.block
     }
 
+    /// Where the values of a scalar row start, and the steps between runs of `size` of them and within a run. The
+    /// blocks are of that size, or scalar.
+    #[inline]
+    pub fn strides(&self, row: usize, size: usize) -> (usize, [usize; 2]) {
+        if self.block == 1 {
+            return (self.pattern.offsets()[row], [size, 1]);
+        }
+        let (first, r) = (self.pattern.offsets()[row / size] * size * size, row % size);
+        match self.order {
+            BlockOrder::RowMajor => (first + r * size, [size * size, 1]),
+            BlockOrder::ColumnMajor => (first + r, [size * size, size]),
+        }
+    }
+
     /// Calls `visit(column, index of the value)` for each entry in a scalar row of the matrix or of its transpose.
     #[inline]
     pub fn visit(&self, row: usize, transposed: bool, mut visit: impl FnMut(usize, usize)) {

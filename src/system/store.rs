@@ -1,11 +1,12 @@
 //! The system that a solver holds: takes the host's calls in any order, and keeps the canonical form up to date with
 //! the least work.
 
-use super::assembly::{Assembly, Matrices, read_back};
+use super::assembly::{Assembly, Matrices, places, read_back};
 use super::fields::collect_fields;
 use super::grouping::families;
 use super::input::{Blocks, Rows};
 use super::layout::arrange;
+use super::shortcut::Shortcut;
 use super::source::Source;
 use super::{Csr, Description, Grid, Hints, Layout};
 use crate::error::{Error, Result};
@@ -28,6 +29,8 @@ pub struct Canonical {
     /// The host's scalar entries.
     pub entries: usize,
     matrices: Matrices,
+    places: Buffer<[u32; 2]>,
+    shortcuts: Vec<Shortcut>,
     /// That of the description from which the layout was made.
     revision: u64,
     zero_row: Option<usize>,
@@ -215,14 +218,17 @@ impl System {
                 let kept = old.filter(|old| old.layout.orders_like(&layout));
                 let kept = kept.map(|old| (old.hints, old.ordering, old.matrices));
                 let (hints, ordering, matrices) = kept.unwrap_or((Hints::default(), ctx.next_version(), Vec::new()));
-                Canonical { layout, hints, ordering, entries: host.entry_count(), matrices, revision, zero_row: None }
+                let (places, shortcuts, entries) = (places(ctx, &layout)?, Vec::new(), host.entry_count());
+                Canonical { layout, hints, ordering, entries, matrices, places, shortcuts, revision, zero_row: None }
             }
         };
-        let assembly = Assembly::new(ctx, &canonical.layout, &host)?;
+        let assembly = Assembly::new(ctx, &canonical.layout, &canonical.places, &host);
         if afresh {
             canonical.matrices = assembly.allocate(canonical.matrices)?;
+            canonical.shortcuts = assembly.shortcuts(&canonical.matrices)?;
         }
-        canonical.zero_row = assembly.fill(&mut canonical.matrices, afresh || canonical.zero_row.is_some())?;
+        let all = afresh || canonical.zero_row.is_some();
+        canonical.zero_row = assembly.fill(&mut canonical.matrices, all, &canonical.shortcuts)?;
         (self.canonical, self.new_pattern) = (Some(canonical), false);
         match &mut self.input {
             Input::Whole(_, kept) => *kept = None,

@@ -10,9 +10,42 @@ use crate::error::Result;
 use crate::sparse::{ABSENT, Buffer, Context, Matrix, Outline, Pattern, Shape};
 
 const THRESHOLD: f64 = 0.25;
-const MOST_ENTRIES: usize = 4;
 
-pub fn prolongator(ctx: &Context, matrix: &Matrix, threshold: Option<f64>) -> Result<Matrix<f32>> {
+/// How far the rows of an interpolation are cut.
+#[derive(Clone, Copy)]
+pub struct Truncation {
+    most_entries: usize,
+    /// Of the largest weight.
+    least_share: f64,
+}
+
+impl Truncation {
+    pub const USUAL: Self = Self { most_entries: 4, least_share: 0.0 };
+    /// Halves the cost of the Galerkin products, for a tenth more iterations.
+    pub const LEAN: Self = Self { most_entries: 3, least_share: 0.2 };
+
+    /// Keeps the largest weights and their sum.
+    fn apply(self, weights: &mut Vec<(u32, f64)>) {
+        let (count, total) = (weights.len(), weights.iter().map(|(_, weight)| weight).sum::<f64>());
+        let largest = weights.iter().fold(0.0, |most: f64, (_, weight)| most.max(weight.abs()));
+        weights.retain(|(_, weight)| weight.abs() >= self.least_share * largest);
+        if weights.len() > self.most_entries {
+            weights.select_nth_unstable_by(self.most_entries, |a, b| b.1.abs().total_cmp(&a.1.abs()));
+            weights.truncate(self.most_entries);
+        }
+        if weights.len() < count {
+            let factor = total / weights.iter().map(|(_, weight)| weight).sum::<f64>();
+            weights.iter_mut().filter(|_| factor.is_normal()).for_each(|(_, weight)| *weight *= factor);
+        }
+    }
+}
+
+pub fn prolongator(
+    ctx: &Context,
+    matrix: &Matrix,
+    threshold: Option<f64>,
+    truncation: Truncation,
+) -> Result<Matrix<f32>> {
     let strong = strong_dependencies(ctx, matrix, threshold.unwrap_or(THRESHOLD))?;
     let (number, columns) = coarse_points(ctx, &strong)?;
     let outline = Outline { rows: matrix.rows(), columns, shape: Shape::SCALAR, work: 4 * matrix.values().len() };
@@ -25,7 +58,7 @@ pub fn prolongator(ctx: &Context, matrix: &Matrix, threshold: Option<f64>) -> Re
             return sums.add_entry(number[row] as usize, (0, 0), 1.0);
         }
         stencil.interpolate(matrix, &strong, &number, row);
-        truncate(&mut stencil.weights);
+        truncation.apply(&mut stencil.weights);
         stencil
             .weights
             .iter()
@@ -88,19 +121,6 @@ impl Stencil {
     }
 }
 
-/// Keeps the largest weights and their sum.
-fn truncate(weights: &mut Vec<(u32, f64)>) {
-    if weights.len() > MOST_ENTRIES {
-        let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
-        weights.select_nth_unstable_by(MOST_ENTRIES, |a, b| b.1.abs().total_cmp(&a.1.abs()));
-        weights.truncate(MOST_ENTRIES);
-        let factor = total / weights.iter().map(|(_, weight)| weight).sum::<f64>();
-        if factor.is_normal() {
-            weights.iter_mut().for_each(|(_, weight)| *weight *= factor);
-        }
-    }
-}
-
 /// Two interpolations as one, for aggressive coarsening.
 pub fn merged(ctx: &Context, first: &Matrix<f32>, second: &Matrix<f32>) -> Result<Matrix<f32>> {
     let (rows, columns, work) = (first.rows(), second.scalar_columns(), 8 * first.values().len());
@@ -118,7 +138,7 @@ pub fn merged(ctx: &Context, first: &Matrix<f32>, second: &Matrix<f32>) -> Resul
                     }
                 }
             }
-            truncate(weights);
+            Truncation::LEAN.apply(weights);
             weights.iter().try_for_each(|&(point, weight)| sums.add_entry(point as usize, (0, 0), weight))
         },
     )

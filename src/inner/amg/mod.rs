@@ -11,6 +11,7 @@ mod cycle;
 mod near_null;
 mod splitting;
 
+use classical::Truncation;
 use cycle::{Descent, Level, Start};
 pub use near_null::NearNull;
 
@@ -29,7 +30,7 @@ const NULL_PIVOT: f64 = 1e-13;
 const STALLED: f64 = 0.85;
 
 /// Coarse levels do not notice a row that has changed by less than this.
-const MOVED: f64 = 0.1;
+const MOVED: f64 = 0.2;
 
 const MOST_LEVELS: usize = 30;
 
@@ -53,6 +54,7 @@ struct Plan {
     sweeps: usize,
     cycle: Cycle,
     /// On the finest level. One ILU step after the coarse correction does nearly all that two would, at half the cost.
+    /// So does one sweep where the cycle is the first stage of CPR, which is what aggressive coarsening is for.
     presmooth: bool,
     /// The second level is built, but only to find the third.
     is_aggressive: bool,
@@ -222,13 +224,15 @@ impl Plan {
         let by_coarsening =
             if coarsening == Coarsening::Classical { SmootherKind::GaussSeidel } else { SmootherKind::Ilu };
         let smoother = settings.amg.smoother.unwrap_or(by_coarsening);
+        let is_aggressive = coarsening == Coarsening::Classical && settings.amg.aggressive == Some(true);
+        let one_step_serves = smoother == SmootherKind::Ilu || is_aggressive;
         Self {
             coarsening,
             smoother,
             sweeps: settings.amg.sweeps.unwrap_or(1),
             cycle: settings.amg.cycle.unwrap_or(Cycle::V),
-            presmooth: settings.symmetric || smoother != SmootherKind::Ilu || settings.amg.sweeps.is_some(),
-            is_aggressive: coarsening == Coarsening::Classical && settings.amg.aggressive == Some(true),
+            presmooth: settings.symmetric || !one_step_serves || settings.amg.sweeps.is_some(),
+            is_aggressive,
             pivots: if character == Character::General { Pivots::Any } else { Pivots::Definite },
             settings: *settings,
         }
@@ -245,16 +249,19 @@ fn matrix_at<'a>(finest: &'a Matrix, transfers: &'a [Transfer], depth: usize) ->
 
 /// The block rows whose diagonal has moved from the one `noted`, which is brought up to date for them.
 fn moved_rows(ctx: &Context, matrix: &Matrix, noted: &mut Buffer<f64>) -> Result<Buffer<bool>> {
-    let (present, size) = (matrix.diagonal(ctx)?, matrix.shape().height);
-    noted.fit(ctx, present.len())?;
-    let moved = |(noted, present): (&mut [f64], &[f64])| {
-        let has_moved = noted.iter().zip(present).any(|(old, new)| (new - old).abs() > MOVED * old.abs());
-        if has_moved {
-            noted.copy_from_slice(present);
+    let (size, mut moved) = (matrix.shape().height, Buffer::zeros(ctx, matrix.rows())?);
+    noted.fit(ctx, matrix.scalar_rows())?;
+    let rows = matrix.rows().div_ceil(ctx.shares(8 * matrix.rows())).max(1);
+    let mut shares: Vec<_> = noted.chunks_mut(rows * size).zip(moved.chunks_mut(rows)).collect();
+    ctx.for_each(&mut shares, |share, (noted, moved)| {
+        for ((row, noted), moved) in (share * rows..).zip(noted.chunks_exact_mut(size)).zip(&mut **moved) {
+            let Some(block) = matrix.block(row, row) else { continue };
+            let present = |c: usize| block[c * size + c];
+            *moved = (0..size).any(|c| (present(c) - noted[c]).abs() > MOVED * noted[c].abs());
+            (0..size).filter(|_| *moved).for_each(|c| noted[c] = present(c));
         }
-        has_moved
-    };
-    Buffer::collect(ctx, noted.chunks_exact_mut(size).zip(present.chunks_exact(size)).map(moved))
+    });
+    Ok(moved)
 }
 
 /// A row of a coarse level means nothing to the host.
@@ -274,6 +281,7 @@ fn coarsen(
         Coarsening::Classical => None,
     };
     let (mut transfers, count) = (Vec::new(), modes.as_ref().map_or(1, NearNull::count));
+    let truncation = if plan.is_aggressive { Truncation::LEAN } else { Truncation::USUAL };
     for depth in 0..MOST_LEVELS {
         let matrix = matrix_at(finest, &transfers, transfers.len());
         if matrix.scalar_rows() <= plan.coarsest_rows() {
@@ -282,7 +290,7 @@ fn coarsen(
         let threshold = plan.settings.amg.threshold;
         let prolong = match &mut modes {
             Some(modes) => aggregation::prolongator(ctx, matrix, modes, threshold),
-            None => classical::prolongator(ctx, matrix, threshold),
+            None => classical::prolongator(ctx, matrix, threshold, truncation),
         };
         let prolong = prolong.map_err(|error| on_level(depth, error))?;
         if prolong.scalar_columns() == 0 || prolong.scalar_columns() as f64 > STALLED * matrix.scalar_rows() as f64 {

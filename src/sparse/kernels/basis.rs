@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::lanes::{Kernel, Lanes, Real};
+use super::team::Shared;
 use crate::error::Result;
 use crate::sparse::{Buffer, Context};
 
@@ -40,49 +41,69 @@ impl Basis {
         (8 * self.doubles + 4 * self.singles) * self.length
     }
 
-    /// Appends `factor v`, and leaves in `v` the vector as it was stored. After the first `f32` vector all are `f32`.
-    pub fn push(&mut self, ctx: &Context, factor: f64, v: &mut [f64], single: bool) -> Result<()> {
+    /// Appends `factor v`. With `divisors`, leaves in `v` the vector as it was stored, divided by them. After the first
+    /// `f32` vector all are `f32`.
+    pub fn push(
+        &mut self,
+        ctx: &Context,
+        factor: f64,
+        v: &mut [f64],
+        divisors: Option<&[f64]>,
+        single: bool,
+    ) -> Result<()> {
         fn store<T: Real>(
             ctx: &Context,
-            all: &mut Vec<Buffer<T>>,
-            at: usize,
-            factor: f64,
-            v: &mut [f64],
+            (all, used): (&mut Vec<Buffer<T>>, &mut usize),
+            (factor, v): (f64, &mut [f64]),
+            divisors: Option<&[f64]>,
         ) -> Result<()> {
-            if at == all.len() {
+            if *used == all.len() {
                 all.push(Buffer::zeros(ctx, v.len())?);
             }
-            ctx.for_range_pairs(&mut all[at], v, |_, stored, v| {
-                for (stored, v) in stored.iter_mut().zip(v) {
+            ctx.for_range_pairs(&mut all[*used], v, |range, stored, v| {
+                let pairs = stored.iter_mut().zip(v);
+                let Some(divisors) = divisors else {
+                    return pairs.for_each(|(stored, v)| *stored = T::from_f64(factor * *v));
+                };
+                for ((stored, v), divisor) in pairs.zip(&divisors[range]) {
                     *stored = T::from_f64(factor * *v);
-                    *v = (*stored).into();
+                    *v = (*stored).into() / divisor;
                 }
             });
+            *used += 1;
             Ok(())
         }
         assert_eq!(v.len(), self.length);
         if single || self.singles > 0 {
-            store(ctx, &mut self.single, self.singles, factor, v)?;
-            self.singles += 1;
+            store(ctx, (&mut self.single, &mut self.singles), (factor, v), divisors)
         } else {
-            store(ctx, &mut self.double, self.doubles, factor, v)?;
-            self.doubles += 1;
+            store(ctx, (&mut self.double, &mut self.doubles), (factor, v), divisors)
         }
-        Ok(())
     }
 
-    /// `products[j] = [v_j · a, v_j · b]`
-    pub fn project(&mut self, ctx: &Context, a: &[f64], b: &[f64], products: &mut [[f64; 2]]) {
+    /// Multiplies `a` by `weights`; then `products[j] = [v_j · a, v_j · v_newest]`.
+    pub fn project(&mut self, ctx: &Context, a: &mut [f64], weights: &[f64], products: &mut [[f64; 2]]) {
         let (count, length) = (self.len(), self.length);
-        assert!(a.len() == length && b.len() == length && products.len() == count);
+        assert!(a.len() == length && weights.len() == length && products.len() == count);
         let shares = ctx.shares(length * count);
         self.partial.clear();
         self.partial.resize(shares * count, [0.0; 2]);
         let (double, single) = (&self.double[..self.doubles], &self.single[..self.singles]);
+        let whole = Shared(a.as_mut_ptr());
         ctx.team().for_pieces(&mut self.partial, count, |share, sums| {
+            let mut widened = [0.0; STRIP];
             let (double_sums, single_sums) = sums.split_at_mut(double.len());
             for strip in strips(share * length / shares..(share + 1) * length / shares) {
-                let (a, b) = (&a[strip.clone()], &b[strip.clone()]);
+                // SAFETY: the strips of all shares are disjoint parts of `a`.
+                let a = unsafe { std::slice::from_raw_parts_mut(whole.get().add(strip.start), strip.len()) };
+                a.iter_mut().zip(&weights[strip.clone()]).for_each(|(a, weight)| *a *= weight);
+                let b = match single.last() {
+                    None => &double[count - 1][strip.clone()],
+                    Some(newest) => {
+                        widened.iter_mut().zip(&newest[strip.clone()]).for_each(|(to, &from)| *to = from.into());
+                        &widened[..a.len()]
+                    }
+                };
                 // SAFETY: the kernels check their own slices.
                 unsafe {
                     ctx.isa().run::<8, _>(Project { vectors: double, first: strip.start, a, b, sums: double_sums });

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::lanes::{Kernel, Lanes, Real};
+use super::platform::prefetch;
 use super::team::Shared;
 use super::triangles::Triangles;
 use super::{PADDING, padded_height};
@@ -27,6 +28,8 @@ pub struct Elimination<'a> {
 
 /// A pivot this much smaller than the diagonal that it came from holds mostly rounding errors.
 const SMALLEST_PIVOT: f64 = 1e-11;
+
+const ROWS_AHEAD: usize = 12;
 
 impl<T: Real> Triangles<T> {
     /// Returns the first block row whose pivot broke down, if any; the triangles are then unusable.
@@ -93,6 +96,19 @@ struct Factors<'a, T> {
     inverse: Shared<f64>,
 }
 
+impl<T> Factors<'_, T> {
+    /// Every second task runs backward through the matrix, where the processor's prefetcher does not follow short rows.
+    #[inline(always)]
+    fn prefetch_row(&self, at: usize, area: usize) {
+        let (row, pattern) = (self.order[at] as usize, self.matrix.pattern());
+        let entries = pattern.range(row);
+        prefetch(pattern.all_columns().as_ptr().wrapping_add(entries.start));
+        prefetch(self.inverse.get().wrapping_add(row * area));
+        let values = self.matrix.padded_values().as_ptr();
+        (entries.start * area..entries.end * area).step_by(8).for_each(|at| prefetch(values.wrapping_add(at)));
+    }
+}
+
 /// `B` is the block size, or 0 for any other size on single lanes.
 struct Task<'a, T, const B: usize> {
     factors: &'a Factors<'a, T>,
@@ -110,6 +126,14 @@ unsafe fn add_block_product<V: Lanes, R: Real>(
 ) {
     // SAFETY: the caller passes whole blocks.
     unsafe {
+        if stride == 2 && V::COUNT == 4 {
+            let ([a, b, c, d], right) = (*left.cast::<[f64; 4]>(), (*right.cast::<[R; 4]>()).map(Into::into));
+            let sum = V::load(target)
+                .add_product(V::load([a, b, a, b].as_ptr()), V::load([0, 0, 2, 2].map(|at| right[at]).as_ptr()));
+            return sum
+                .add_product(V::load([c, d, c, d].as_ptr()), V::load([1, 1, 3, 3].map(|at| right[at]).as_ptr()))
+                .store(target);
+        }
         for first in (0..size).step_by(V::COUNT) {
             for c in 0..size {
                 let mut sum = V::load(target.add(c * stride + first));
@@ -130,10 +154,13 @@ impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
     unsafe fn run<V: Lanes>(self) {
         let Self { factors, worker, positions } = self;
         let size = if B == 0 { factors.matrix.shape().height } else { B };
-        let (stride, area) = (padded_height(size), size * size);
+        // A whole 2 x 2 block fits one register.
+        let (stride, area) = (if B == 2 { 2 } else { padded_height(size) }, size * size);
         let (layout, padded) = ((size, stride), size * stride);
         let last = factors.order.len().saturating_sub(1);
-        let mut scratch = vec![0.0; padded + PADDING + area + size];
+        // On the stack, small blocks stay in registers.
+        let (mut small, mut large) = ([0.0; 32], vec![0.0; padded + PADDING + area + size]);
+        let scratch = if B == 1 || B == 2 { &mut small[..] } else { &mut large[..] };
         let (multiplier, rest) = scratch.split_at_mut(padded + PADDING);
         let (pivot, original) = rest.split_at_mut(area);
         let (multiplier, pivot, original) = (&mut multiplier[..padded], &mut pivot[..area], &mut original[..size]);
@@ -142,6 +169,9 @@ impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
             let row = factors.order[at] as usize;
             if factors.how.only.is_some_and(|wanted| !wanted[row]) {
                 continue;
+            }
+            if B <= 3 {
+                factors.prefetch_row((at + ROWS_AHEAD).min(last), area);
             }
             let (earlier, later) = (factors.lower_pattern.row(at), factors.upper_pattern.row(last - at));
             let diagonal = earlier.len();
@@ -156,7 +186,7 @@ impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
                 for (entry, &column) in factors.matrix.pattern().range(row).zip(factors.matrix.pattern().row(row)) {
                     let slot = slot_of[column as usize];
                     if slot != ABSENT {
-                        for c in 0..size {
+                        for c in 0..if B == 2 { 1 } else { size } {
                             for first in (0..size).step_by(V::COUNT) {
                                 V::load(source.add(entry * area + c * size + first))
                                     .store(work.add(slot as usize * padded + c * stride + first));

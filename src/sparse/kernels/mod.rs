@@ -9,13 +9,14 @@ mod lanes;
 mod platform;
 mod row_product;
 mod rows;
+mod short_rows;
 mod team;
 mod triangles;
 
 pub use basis::Basis;
 pub use elimination::Elimination;
 pub use lanes::{Isa, Real};
-pub use platform::{FloatGuard, prefer_huge_pages};
+pub use platform::{FloatGuard, prefer_huge_pages, prefetch_ahead};
 pub use row_product::{LeftRow, padded_height};
 pub use team::{MAX_THREADS, Team};
 pub use triangles::{Split, Triangles};

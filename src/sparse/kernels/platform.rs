@@ -95,12 +95,16 @@ pub fn prefer_huge_pages<T>(array: &mut [T]) {
 #[inline(always)]
 pub fn prefetch_ahead<T>(place: *const T) {
     const DISTANCE: usize = 3072;
-    let ahead = place.wrapping_byte_add(DISTANCE).cast::<i8>();
+    prefetch(place.wrapping_byte_add(DISTANCE));
+}
+
+#[inline(always)]
+pub fn prefetch<T>(place: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults, whatever the address.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(ahead);
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(place.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = ahead;
+    let _ = place;
 }

@@ -8,6 +8,7 @@ use std::ptr;
 
 use super::lanes::{Isa, Kernel, Lanes, Real};
 use super::platform::prefetch_ahead;
+use super::short_rows::ShortRows;
 use crate::sparse::{Context, MAX_BLOCK, Matrix, Shape, Update};
 
 /// The operands. Vectors are raw pointers because a triangular solve reads what it has just written.
@@ -50,6 +51,14 @@ impl<'a, T: Real> Rows<'a, T> {
                     _ => unsafe { self.compute_any_shape(range) },
                 }
             };
+        }
+        if !self.order.is_null() && self.factor == -1.0 {
+            // SAFETY: the caller's promise, and the shape matches.
+            match self.matrix.shape() {
+                Shape::SCALAR => return unsafe { isa.run::<1, _>(ShortRows::<T, 1>(self, range)) },
+                Shape { height: 2, width: 2 } => return unsafe { isa.run::<1, _>(ShortRows::<T, 2>(self, range)) },
+                _ => {}
+            }
         }
         by_shape! {
             (1, 1) (2, 2) (3, 3) (4, 4) (5, 5) (6, 6) (8, 8) (3, 6) (6, 3) (2, 3) (3, 2)
@@ -112,8 +121,8 @@ impl<T: Real, const H: usize, const W: usize> Kernel for Fixed<'_, T, H, W> {
     #[inline(always)]
     unsafe fn run<V: Lanes>(self) {
         let Self(rows, range) = self;
-        // A whole 2 x 2 block fits one register. Not in a sweep, where the wide load would wait for two narrow stores.
-        let is_packed = H == 2 && W == 2 && V::COUNT == 4 && rows.order.is_null();
+        // A whole 2 x 2 block fits one register.
+        let is_packed = H == 2 && W == 2 && V::COUNT == 4;
         let block_bytes = H * W * size_of::<T>();
         let offsets = &rows.matrix.pattern().offsets()[range.start..=range.end];
         let columns = rows.matrix.pattern().all_columns().as_ptr();

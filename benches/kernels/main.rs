@@ -69,10 +69,10 @@ impl Bench {
         let (ctx, n, count) = (&self.ctx, 1_000_000, 24);
         let (mut basis, mut w) = (Basis::default(), (0..n).map(vector::noise).collect::<Vec<_>>());
         basis.reset(n);
-        (0..count).try_for_each(|_| basis.push(ctx, 1.0, &mut w, false))?;
-        let (newest, mut products) = (w.clone(), vec![[0.0; 2]; count]);
-        self.report("GMRES: orthogonalisation against 24 vectors", 8 * n * (2 * count + 4), || {
-            basis.project(ctx, &w, &newest, &mut products);
+        (0..count).try_for_each(|_| basis.push(ctx, 1.0, &mut w, None, false))?;
+        let (weights, mut products) = (vec![1.0; n], vec![[0.0; 2]; count]);
+        self.report("GMRES: orthogonalisation against 24 vectors", 8 * n * (2 * count + 5), || {
+            basis.project(ctx, &mut w, &weights, &mut products);
             basis.combine(ctx, &vec![1e-9; count], &mut w);
         });
         Ok(())

@@ -47,6 +47,15 @@ impl Derived {
         })
     }
 
+    /// `left right`, if both are there.
+    pub fn product(&mut self, ctx: &Context, left: Option<&Matrix>, right: Option<&Matrix>) -> Result<Option<&Matrix>> {
+        let Some((first, second)) = left.zip(right) else {
+            *self = Self::default();
+            return Ok(None);
+        };
+        self.update(&[left, right], |_| first.times(ctx, second)).map(Some)
+    }
+
     /// Forgets its inputs, for when something else that it depends on has changed.
     pub fn invalidate(&mut self) {
         self.inputs.clear();

@@ -1,13 +1,15 @@
 //! The fixed-stress approximation: eliminating the displacements adds one block to each cell's diagonal,
 //! `D ≈ -A_cu K⁻¹ A_uc`, in the columns of its pressure and temperature.
 
+use std::sync::Arc;
+
 use super::derived::Drift;
-use super::responses::{add_strain, local_responses, probed_responses, sampled_terms};
-use super::schur::Schur;
-use super::{Derived, Preconditioner, Setup};
+use super::responses::{add_strain, diagonal_responses, local_responses, probed_responses, sampled_terms};
+use super::schur::First;
+use super::{Derived, Schur, Setup};
 use crate::error::{Error, Result};
-use crate::inner::Renewal;
-use crate::sparse::{Context, Matrix, Shape};
+use crate::inner::{Named, Renewal};
+use crate::sparse::{Context, Matrix, Pattern, Shape};
 use crate::system::{Grid, Kind, Part, Role};
 
 const CALIBRATION_CELLS: usize = 100;
@@ -26,7 +28,20 @@ pub enum StressSource {
     /// `-A_cu M⁻¹ A_uc e` for a uniform pressure `e` (White et al., "A two-stage preconditioner for multiphase
     /// poromechanics in reservoir simulation").
     Probed,
+    /// The diagonal of `-A_cu diag(K)⁻¹ A_uc` (Frigo, Castelletto, Ferronato and White, "Efficient solvers for hybridized
+    /// three-field mixed finite element coupled poromechanics").
+    Diagonal,
     None,
+}
+
+impl Named for StressSource {
+    const NAMES: &[(&str, Self)] = &[
+        ("host", Self::Host),
+        ("local", Self::Local),
+        ("probed", Self::Probed),
+        ("diagonal", Self::Diagonal),
+        ("none", Self::None),
+    ];
 }
 
 pub struct FixedStress {
@@ -34,6 +49,10 @@ pub struct FixedStress {
     chosen: Option<StressSource>,
     source: StressSource,
     factor: f64,
+    /// The part that gets the term.
+    target: Kind,
+    /// The pattern of `A_cu`, which `local` follows.
+    strains: Option<Arc<Pattern>>,
     /// For each cell, the displacements of its nodes under a unit of each loading unknown. They depend on the
     /// mechanics alone, so they outlive the Newton steps of the flow.
     local: Option<Matrix>,
@@ -49,7 +68,13 @@ impl FixedStress {
     pub fn new(chosen: Option<StressSource>, factor: f64) -> Self {
         let (source, drifts, term, sum) =
             (StressSource::None, Default::default(), Derived::default(), Derived::default());
-        Self { chosen, source, factor, local: None, probed: None, drifts, term, sum, cells: 0 }
+        let (target, strains, local, probed) = (Kind::Cell, None, None, None);
+        Self { chosen, source, factor, target, strains, local, probed, drifts, term, sum, cells: 0 }
+    }
+
+    /// The local term for the blocks of another part, such as the tractions of each contact.
+    pub fn local_to(target: Kind) -> Self {
+        Self { target, ..Self::new(Some(StressSource::Local), 1.0) }
     }
 
     /// `D`, for a system whose first part is the mechanics. Only probing calls `solve`, with `K`.
@@ -59,8 +84,9 @@ impl FixedStress {
         system: &Grid<'_>,
         solve: impl FnMut(&[f64], &mut [f64]) -> Result<()>,
     ) -> Result<&Matrix> {
-        let (ctx, index) = (setup.ctx, system.index_of(Kind::Cell).expect("the method was checked to fit"));
-        let (cells, factor, hosts) = (&system.parts[index], self.factor, setup.hints.fixed_stress.as_ref());
+        let index = 1 + system.tail(1).index_of(self.target).expect("the recipe was checked to fit");
+        let (ctx, cells, factor) = (setup.ctx, &system.parts[index], self.factor);
+        let hosts = setup.hints.fixed_stress.as_ref().filter(|_| cells.are_all_cells());
         let source =
             self.chosen.unwrap_or(if hosts.is_some() { StressSource::Calibrated } else { StressSource::Local });
         if std::mem::replace(&mut self.source, source) != source {
@@ -71,8 +97,10 @@ impl FixedStress {
         let couplings = system.block(0, index).zip(system.block(index, 0));
         let blocks = couplings.map(|(loads, strains)| [system.diagonal(0), loads, strains]);
         let lazy = setup.renewal == Renewal::Follow;
-        if let Some([stiffness, loads, _]) = blocks
-            && self.drifts[0].exceeded(ctx, stiffness, lazy)? | self.drifts[1].exceeded(ctx, loads, lazy)?
+        if let Some([stiffness, loads, strains]) = blocks
+            && self.drifts[0].exceeded(ctx, stiffness, lazy)?
+                | self.drifts[1].exceeded(ctx, loads, lazy)?
+                | self.strains.replace(strains.shared_pattern()).is_none_or(|old| !old.same_as(strains.pattern()))
         {
             (self.local, self.probed) = (None, None);
         }
@@ -94,6 +122,7 @@ impl FixedStress {
         };
         let local = match &mut self.local {
             Some(local) => local,
+            empty if source == StressSource::Diagonal => empty.insert(diagonal_responses(ctx, blocks, loading(cells))?),
             empty => empty.insert(local_responses(ctx, blocks, loading(cells), 1)?),
         };
         if source == StressSource::Probed && self.probed.is_none() {
@@ -118,9 +147,10 @@ impl FixedStress {
     }
 }
 
-/// How many of a cell's leading unknowns load the rock: its pressure and temperature.
+/// How many of a cell's leading unknowns load the rock: its pressure and temperature. Elsewhere all do.
 fn loading(cells: &Part) -> usize {
-    cells.roles.iter().take_while(|role| matches!(role, Role::Pressure | Role::Temperature)).count().max(1)
+    let loads = |role: &&Role| cells.kind != Kind::Cell || matches!(role, Role::Pressure | Role::Temperature);
+    cells.roles.iter().take_while(loads).count().max(1)
 }
 
 /// The median ratio of the local term to the host's, over a sample of cells.
@@ -136,16 +166,11 @@ fn calibration(ctx: &Context, blocks: [&Matrix; 3], hosts: &Matrix) -> Result<f6
 }
 
 impl Schur for FixedStress {
-    fn update(
-        &mut self,
-        setup: &Setup<'_>,
-        system: &Grid<'_>,
-        first: Option<&mut (dyn Preconditioner + 'static)>,
-    ) -> Result<()> {
-        let (ctx, first) = (setup.ctx, first.expect("the mechanics has a solver"));
+    fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>, first: First<'_>) -> Result<()> {
+        let (ctx, mut first) = (setup.ctx, first);
         let solve = |r: &[f64], z: &mut [f64]| {
-            first.apply(ctx, r, z);
-            Ok(())
+            let missing = || Error::bad_option("fixed_stress=probed needs a solver of the displacements alone");
+            first.as_mut().map(|first| first.apply(ctx, r, z)).ok_or_else(missing)
         };
         self.term(setup, system, solve)?;
         let (cells, term) = (system.diagonal(self.cells + 1), self.term.get());
@@ -166,6 +191,9 @@ impl Schur for FixedStress {
     }
 
     fn describe(&self) -> String {
+        if self.target != Kind::Cell {
+            return "Schur complement by local blocks".into();
+        }
         let factor = if self.factor == 1.0 { String::new() } else { format!(" times {}", self.factor) };
         format!("fixed stress ({}{factor})", format!("{:?}", self.source).to_lowercase())
     }

@@ -4,12 +4,16 @@ use std::sync::Arc;
 
 use super::Derived;
 use crate::error::{Error, Result};
-use crate::sparse::{Buffer, Context, Matrix, Pattern, Shape, dense};
+use crate::sparse::{Buffer, Context, Matrix, Pattern, dense, vector};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InverseKind {
     /// Of the diagonal blocks.
     Diagonal,
+    /// Of the diagonal entries.
+    Point,
+    /// Of the sum of the magnitudes in each row, with the sign of its diagonal.
+    L1,
     /// Of the 2-norm of each row, with the sign of its diagonal. Row sums would depend on how faces are oriented.
     Lumped,
     /// Of each set of coupled unknowns: exact for a matrix that is block diagonal in some order. Of a set with more
@@ -19,23 +23,36 @@ pub enum InverseKind {
 
 pub struct Inverse {
     kind: InverseKind,
+    factor: f64,
     matrix: Derived,
 }
 
 impl Inverse {
     pub fn new(kind: InverseKind) -> Self {
-        Self { kind, matrix: Derived::default() }
+        Self { kind, factor: 1.0, matrix: Derived::default() }
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { factor, ..self }
     }
 
     pub fn update(&mut self, ctx: &Context, matrix: &Matrix) -> Result<&Matrix> {
-        self.matrix.update(&[Some(matrix)], |old| match self.kind {
-            InverseKind::Lumped => lumped(ctx, matrix),
-            InverseKind::Exact(largest) if matrix.shape() == Shape::SCALAR => {
-                let sets =
-                    old.map_or_else(|| coupled_sets(ctx, matrix.pattern(), largest), |old| Ok(old.shared_pattern()))?;
-                exact(ctx, matrix, &sets)
+        let invert = |old: Option<Matrix>| match self.kind {
+            InverseKind::Diagonal => matrix.inverse_block_diagonal(ctx),
+            InverseKind::Point => lumped(ctx, matrix, |_| 0.0, |_| 1.0),
+            InverseKind::L1 => lumped(ctx, matrix, f64::abs, |sum| sum),
+            InverseKind::Lumped => lumped(ctx, matrix, |ratio| ratio.powi(2), f64::sqrt),
+            InverseKind::Exact(largest) => {
+                let sets = || coupled_sets(ctx, matrix.pattern(), largest / matrix.shape().height);
+                exact(ctx, matrix, &old.map_or_else(sets, |old| Ok(old.shared_pattern()))?)
             }
-            _ => matrix.inverse_block_diagonal(ctx),
+        };
+        self.matrix.update(&[Some(matrix)], |old| {
+            let mut inverse = invert(old)?;
+            if self.factor != 1.0 {
+                vector::scale(ctx, inverse.values_mut(ctx), self.factor);
+            }
+            Ok(inverse)
         })
     }
 
@@ -46,20 +63,22 @@ impl Inverse {
     pub fn describe(&self) -> &'static str {
         match self.kind {
             InverseKind::Diagonal => "by the diagonal",
+            InverseKind::Point => "by the diagonal entries",
+            InverseKind::L1 => "by the l1 diagonal",
             InverseKind::Lumped => "by lumping",
             InverseKind::Exact(_) => "set by set",
         }
     }
 }
 
-fn lumped(ctx: &Context, matrix: &Matrix) -> Result<Matrix> {
+/// The inverse of `a_ii norm(Σ_j term(a_ij / a_ii))`.
+fn lumped(ctx: &Context, matrix: &Matrix, term: fn(f64) -> f64, norm: fn(f64) -> f64) -> Result<Matrix> {
     let diagonal = matrix.diagonal(ctx)?;
     if let Some(row) = diagonal.iter().position(|value| !value.is_normal()) {
         return Err(Error::numerical("the diagonal entry is zero").at_row(row));
     }
     Matrix::from_diagonal(ctx, matrix.rows(), matrix.shape().height, |row| {
-        let squares: f64 = matrix.scalar_entries(row).map(|(_, value)| (value / diagonal[row]).powi(2)).sum();
-        1.0 / (diagonal[row] * squares.sqrt())
+        1.0 / (diagonal[row] * norm(matrix.scalar_entries(row).map(|(_, value)| term(value / diagonal[row])).sum()))
     })
 }
 
@@ -101,30 +120,37 @@ fn coupled_sets(ctx: &Context, pattern: &Pattern, largest: usize) -> Result<Arc<
 
 fn exact(ctx: &Context, matrix: &Matrix, sets: &Arc<Pattern>) -> Result<Matrix> {
     // Each set's inverse is computed once, as the single row of its first member in a matrix of squared length.
-    let leads = |row: usize| sets.row(row)[0] as usize == row;
-    let storage = Pattern::from_lists(ctx, sets.rows(), sets.longest_row().pow(2), sets.entries(), |row, list| {
-        list.extend(0..if leads(row) { sets.row(row).len().pow(2) as u32 } else { 0 });
+    let (size, leads) = (matrix.shape().height, |node: usize| sets.row(node)[0] as usize == node);
+    let storage = Pattern::from_lists(ctx, sets.rows(), sets.longest_row().pow(2), sets.entries(), |node, list| {
+        list.extend(0..if leads(node) { sets.row(node).len().pow(2) as u32 } else { 0 });
     })?;
-    let mut inverses = Matrix::<f64>::zeros(ctx, &storage, Shape::SCALAR)?;
-    let invert = |_: &mut (), leader: usize, _: &[u32], block: &mut [f64]| {
-        let set = sets.row(leader);
-        for (r, &row) in set.iter().enumerate().filter(|_| leads(leader)) {
-            for (column, value) in matrix.entries(row as usize) {
-                set.binary_search(&(column as u32)).into_iter().for_each(|c| block[c * set.len() + r] = value);
+    let mut inverses = Matrix::<f64>::zeros(ctx, &storage, matrix.shape())?;
+    // Where each entry of the block of members `r` and `c` is in the dense matrix of a set with `n` unknowns.
+    let places = |n: usize, r: usize, c: usize| {
+        (0..size * size).map(move |at| (c * size + at / size) * n + r * size + at % size)
+    };
+    let invert = |_: &mut (), leader: usize, _: &[u32], dense: &mut [f64]| {
+        let (set, n) = (sets.row(leader), sets.row(leader).len() * size);
+        for (r, &node) in set.iter().enumerate().filter(|_| leads(leader)) {
+            for (other, block) in matrix.blocks(node as usize) {
+                let Ok(c) = set.binary_search(&(other as u32)) else { continue };
+                places(n, r, c).zip(block).for_each(|(at, value)| dense[at] = *value);
             }
         }
-        if block.is_empty() || dense::invert(set.len(), block) {
+        if dense.is_empty() || dense::invert(n, dense) {
             return Ok(());
         }
-        let message = format!("the block of this and the {} unknowns coupled to it is singular", set.len() - 1);
-        Err(Error::numerical(message).at_row(leader))
+        let message = format!("the block of this and the {} unknowns coupled to it is singular", n - 1);
+        Err(Error::numerical(message).at_row(leader * size))
     };
-    ctx.make_room(ctx.threads() * 2 * size_of::<f64>() * storage.longest_row())?;
+    ctx.make_room(ctx.threads() * 2 * size_of::<f64>() * storage.longest_row() * size * size)?;
     inverses.try_fill_rows(ctx, || Ok(()), invert)?;
-    let mut inverse = Matrix::zeros(ctx, sets, Shape::SCALAR)?;
-    inverse.fill_rows(ctx, |row, set, values| {
-        let (block, r) = (inverses.row_values(set[0] as usize), set.partition_point(|&other| (other as usize) < row));
-        values.iter_mut().zip(block[r..].iter().step_by(set.len())).for_each(|(to, from)| *to = *from);
+    let mut inverse = Matrix::zeros(ctx, sets, matrix.shape())?;
+    inverse.fill_rows(ctx, |node, set, values| {
+        let (dense, r) = (inverses.row_values(set[0] as usize), set.partition_point(|&other| (other as usize) < node));
+        for (c, block) in values.chunks_exact_mut(size * size).enumerate() {
+            block.iter_mut().zip(places(set.len() * size, r, c)).for_each(|(to, at)| *to = dense[at]);
+        }
     });
     Ok(inverse)
 }

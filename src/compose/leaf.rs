@@ -1,9 +1,11 @@
 //! An inner solver as a preconditioner of one part, or of several merged into a scalar matrix.
 
+use std::sync::Arc;
+
 use super::derived::{Derived, Drift};
 use super::{Preconditioner, Setup};
 use crate::error::Result;
-use crate::inner::{BlockSolver, Renewal};
+use crate::inner::{BlockSolver, NearNull, Renewal};
 use crate::sparse::{Context, Matrix};
 use crate::system::{Grid, Kind, Part};
 
@@ -13,24 +15,41 @@ pub struct Leaf {
     solver: BlockSolver,
     merged: Derived,
     drift: Drift,
+    /// The hints' near-null vectors, and those that the solver has for them.
+    near_null: Option<[Arc<NearNull>; 2]>,
 }
 
 impl Leaf {
     pub fn new(name: &'static str, solver: BlockSolver) -> Self {
-        Self { name, solver, merged: Derived::default(), drift: Drift::default() }
+        Self { name, solver, merged: Derived::default(), drift: Drift::default(), near_null: None }
     }
 
     /// For a matrix with a block row for each node of `part`.
     pub fn update_on(&mut self, setup: &Setup<'_>, part: &Part, matrix: &Matrix) -> Result<()> {
-        let near_null = setup.hints.near_null(part.kind).filter(|_| matrix.shape().height == part.size());
         let lazy = setup.renewal == Renewal::Follow;
         if part.kind == Kind::Mechanics && !self.drift.exceeded(setup.ctx, matrix, lazy)? && lazy {
             return Ok(());
         }
+        self.follow_near_null(setup, part)?;
+        let near_null = self.near_null.as_ref().map(|[_, own]| own).filter(|_| matrix.shape().height == part.size());
         self.solver.update(setup.ctx, matrix, near_null, setup.renewal).map_err(|mut error| {
             let row = error.take_row().map(|row| row * part.size() / matrix.shape().height);
             part.locate(row.into_iter().fold(error, crate::Error::at_row))
         })
+    }
+
+    /// Cuts the vectors down to a piece of a part. Equal ones stay, since new ones would cost the solver its hierarchy.
+    fn follow_near_null(&mut self, setup: &Setup<'_>, part: &Part) -> Result<()> {
+        let (origin, size, old) = (part.labels.origin.as_deref(), part.size(), self.near_null.take());
+        let Some(given) = setup.hints.near_null(part.kind).filter(|_| origin != Some(&[])) else { return Ok(()) };
+        let row = |row: usize| given.row(origin.map_or(row, |nodes| nodes[row / size] as usize * size + row % size));
+        let own = match old {
+            Some([old, own]) if Arc::ptr_eq(&old, given) || (0..part.rows()).all(|at| own.row(at) == row(at)) => own,
+            _ if origin.is_none() => Arc::clone(given),
+            _ => Arc::new(NearNull::from_fn(setup.ctx, part.rows(), given.count(), |at, vector| row(at)[vector])?),
+        };
+        self.near_null = Some([Arc::clone(given), own]);
+        Ok(())
     }
 }
 

@@ -68,6 +68,23 @@ pub fn local_responses(
     Ok(responses)
 }
 
+/// [`local_responses`] with `diag(K)` in place of `K_JJ`.
+pub fn diagonal_responses(ctx: &Context, [stiffness, loads, strains]: [&Matrix; 3], columns: usize) -> Result<Matrix> {
+    let (size, diagonal) = (stiffness.shape().height, stiffness.diagonal(ctx)?);
+    let mut responses = Matrix::zeros(ctx, &strains.shared_pattern(), Shape { height: columns, width: size })?;
+    responses.fill_rows(ctx, |cell, nodes, values| {
+        for (&node, block) in nodes.iter().zip(values.chunks_exact_mut(columns * size)) {
+            let Some(load) = loads.block(node as usize, cell) else { continue };
+            for (at, value) in block.iter_mut().enumerate() {
+                let (column, c) = (at % columns, at / columns);
+                let response = load[column * size + c] / diagonal[node as usize * size + c];
+                *value = if response.is_finite() { response } else { 0.0 };
+            }
+        }
+    });
+    Ok(responses)
+}
+
 /// About `count` cells, each with the pressure column of its local fixed-stress term, from `[K, A_uc, A_cu]`.
 pub fn sampled_terms(ctx: &Context, blocks: [&Matrix; 3], count: usize) -> Result<Vec<(usize, Vec<f64>)>> {
     let (strains, step) = (blocks[2], (blocks[2].rows() / count) | 1);

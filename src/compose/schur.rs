@@ -2,17 +2,15 @@
 
 use super::{Derived, Inverse, InverseKind, Preconditioner, Setup};
 use crate::error::Result;
-use crate::sparse::Matrix;
+use crate::inner::{FsaiSettings, fsai_factors};
+use crate::sparse::{Context, Matrix};
 use crate::system::Grid;
 
+/// The solver of the first part, if it has one. It is up to date.
+pub type First<'a> = Option<&'a mut (dyn Preconditioner + 'static)>;
+
 pub trait Schur: Send {
-    /// `first` solves with the first part, and is up to date.
-    fn update(
-        &mut self,
-        setup: &Setup<'_>,
-        system: &Grid<'_>,
-        first: Option<&mut (dyn Preconditioner + 'static)>,
-    ) -> Result<()>;
+    fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>, first: First<'_>) -> Result<()>;
 
     /// A block that differs from the system's own. Parts are counted from the one after the first.
     fn block(&self, row: usize, column: usize) -> Option<&Matrix>;
@@ -22,37 +20,50 @@ pub trait Schur: Send {
         None
     }
 
+    /// `N`, if the inverse of the Schur complement is `Q⁻¹ N Q⁻¹` for the `Q` that the blocks make.
+    fn middle(&self) -> Option<&Matrix> {
+        None
+    }
+
     fn describe(&self) -> String;
 }
 
-/// `S = D - C X B` for a sparse `X ≈ A⁻¹`.
-pub struct SparseSchur {
-    inverse: Inverse,
-    blocks: Vec<Derived>,
-    eliminated: &'static str,
-}
+/// `S = D`
+pub struct NoSchur;
 
-impl SparseSchur {
-    pub fn new(kind: InverseKind) -> Self {
-        Self { inverse: Inverse::new(kind), blocks: Vec::new(), eliminated: "" }
+impl Schur for NoSchur {
+    fn update(&mut self, _: &Setup<'_>, _: &Grid<'_>, _: First<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn block(&self, _: usize, _: usize) -> Option<&Matrix> {
+        None
+    }
+
+    fn describe(&self) -> String {
+        "no Schur term".into()
     }
 }
 
-impl Schur for SparseSchur {
-    fn update(
+/// `D_ij - left(i) middle right(j)` for the parts after the first, where both factors are there.
+#[derive(Default)]
+pub struct Complements(Vec<Derived>);
+
+impl Complements {
+    pub fn update<'a>(
         &mut self,
-        setup: &Setup<'_>,
+        ctx: &Context,
         system: &Grid<'_>,
-        _: Option<&mut (dyn Preconditioner + 'static)>,
+        left: impl Fn(usize) -> Option<&'a Matrix>,
+        middle: &Matrix,
+        right: impl Fn(usize) -> Option<&'a Matrix>,
     ) -> Result<()> {
-        let (first, count) = (&system.parts[0], system.parts.len() - 1);
-        let inverse = self.inverse.update(setup.ctx, system.diagonal(0)).map_err(|error| first.locate(error))?;
-        self.eliminated = first.kind.name();
-        self.blocks.resize_with(count * count, Derived::default);
-        for (at, block) in self.blocks.iter_mut().enumerate() {
-            let (row, column) = (1 + at / count, 1 + at % count);
-            if let (Some(below), Some(above)) = (system.block(row, 0), system.block(0, column)) {
-                block.complement(setup.ctx, system.block(row, column), [below, inverse, above])?;
+        let count = system.parts.len() - 1;
+        self.0.resize_with(count * count, Derived::default);
+        for (at, block) in self.0.iter_mut().enumerate() {
+            let (row, column) = (at / count, at % count);
+            if let (Some(left), Some(right)) = (left(row), right(column)) {
+                block.complement(ctx, system.block(row + 1, column + 1), [left, middle, right])?;
             } else {
                 *block = Derived::default();
             }
@@ -60,8 +71,39 @@ impl Schur for SparseSchur {
         Ok(())
     }
 
+    pub fn block(&self, row: usize, column: usize) -> Option<&Matrix> {
+        self.0[row * self.0.len().isqrt() + column].built()
+    }
+}
+
+/// `S = D - C X B` for a sparse `X ≈ A⁻¹`.
+pub struct SparseSchur {
+    inverse: Inverse,
+    blocks: Complements,
+    eliminated: &'static str,
+}
+
+impl SparseSchur {
+    pub fn new(kind: InverseKind) -> Self {
+        Self { inverse: Inverse::new(kind), blocks: Complements::default(), eliminated: "" }
+    }
+
+    /// With `X` multiplied by `factor`.
+    pub fn times(self, factor: f64) -> Self {
+        Self { inverse: self.inverse.times(factor), ..self }
+    }
+}
+
+impl Schur for SparseSchur {
+    fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>, _: First<'_>) -> Result<()> {
+        let (ctx, first) = (setup.ctx, &system.parts[0]);
+        let inverse = self.inverse.update(ctx, system.diagonal(0)).map_err(|error| first.locate(error))?;
+        self.eliminated = first.kind.name();
+        self.blocks.update(ctx, system, |row| system.block(row + 1, 0), inverse, |column| system.block(0, column + 1))
+    }
+
     fn block(&self, row: usize, column: usize) -> Option<&Matrix> {
-        self.blocks[row * self.blocks.len().isqrt() + column].built()
+        self.blocks.block(row, column)
     }
 
     fn inverse(&self) -> Option<&Matrix> {
@@ -70,5 +112,47 @@ impl Schur for SparseSchur {
 
     fn describe(&self) -> String {
         format!("{} eliminated {}", self.eliminated, self.inverse.describe())
+    }
+}
+
+/// `S = D - C U (L B)` for the factorized sparse approximate inverse `U L ≈ A⁻¹`, which is never multiplied out.
+pub struct FsaiSchur {
+    settings: FsaiSettings,
+    /// `[L, U]`, and the version of `A` that they belong to.
+    factors: Option<([Matrix; 2], u64)>,
+    /// `L B`, part by part.
+    reduced: Vec<Derived>,
+    blocks: Complements,
+}
+
+impl FsaiSchur {
+    pub fn new(settings: FsaiSettings) -> Self {
+        Self { settings, factors: None, reduced: Vec::new(), blocks: Complements::default() }
+    }
+}
+
+impl Schur for FsaiSchur {
+    fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>, _: First<'_>) -> Result<()> {
+        let (ctx, first, matrix) = (setup.ctx, &system.parts[0], system.diagonal(0));
+        let factors = match self.factors.take().filter(|(_, version)| *version == matrix.version()) {
+            Some((factors, _)) => factors,
+            None => {
+                fsai_factors(ctx, matrix, self.settings, first.size(), None).map_err(|error| first.locate(error))?
+            }
+        };
+        let ([lower, upper], _) = &*self.factors.insert((factors, matrix.version()));
+        self.reduced.resize_with(system.parts.len() - 1, Derived::default);
+        for (column, reduced) in (1..).zip(&mut self.reduced) {
+            reduced.product(ctx, Some(lower), system.block(0, column))?;
+        }
+        self.blocks.update(ctx, system, |row| system.block(row + 1, 0), upper, |column| self.reduced[column].built())
+    }
+
+    fn block(&self, row: usize, column: usize) -> Option<&Matrix> {
+        self.blocks.block(row, column)
+    }
+
+    fn describe(&self) -> String {
+        "Schur complement by fsai".into()
     }
 }

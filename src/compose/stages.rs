@@ -38,7 +38,8 @@ impl Restricted {
     }
 
     fn update(&mut self, setup: &Setup<'_>, cells: &Part, matrix: &Matrix) -> Result<()> {
-        let (ctx, size, hosts) = (setup.ctx, cells.size(), setup.hints.cpr_weights.as_ref());
+        let (ctx, size) = (setup.ctx, cells.size());
+        let hosts = setup.hints.cpr_weights.as_ref().filter(|_| cells.are_all_cells());
         let unknown = *self.unknown.get_or_insert_with(|| {
             let scores = ellipticity(matrix);
             (0..size).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)

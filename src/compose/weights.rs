@@ -3,6 +3,7 @@
 //! applying algebraic multigrid in fully implicit reservoir simulations").
 
 use crate::error::{Error, Result};
+use crate::inner::Named;
 use crate::sparse::{Buffer, Context, Matrix, dense};
 
 /// A dynamic row sum takes the equations whose pressure diagonal is at least this share of their couplings.
@@ -22,6 +23,16 @@ pub enum Weighting {
     Sum,
     Dynamic,
     Host,
+}
+
+impl Named for Weighting {
+    const NAMES: &[(&str, Self)] = &[
+        ("quasi-impes", Self::QuasiImpes),
+        ("true-impes", Self::TrueImpes),
+        ("sum", Self::Sum),
+        ("dynamic", Self::Dynamic),
+        ("host", Self::Host),
+    ];
 }
 
 impl Weighting {

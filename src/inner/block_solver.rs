@@ -5,11 +5,12 @@ use std::sync::Arc;
 use super::amg::{Amg, NearNull};
 use super::chebyshev::{Chebyshev, Jacobi};
 use super::direct::Direct;
+use super::fsai::Fsai;
 use super::gauss_seidel::GaussSeidel;
 use super::ic::Ic;
 use super::ilu::{Ilu, Pivots};
 use super::symmetrize::row_weights;
-use super::{Host, Inner, InnerKind, InnerSettings};
+use super::{Components, Host, Inner, InnerKind, InnerSettings};
 use crate::error::Result;
 use crate::sparse::{Buffer, Context, Matrix, Pattern, Precision, Shape, vector};
 
@@ -89,7 +90,11 @@ impl BlockSolver {
             if self.character == Character::General || stays_plain { None } else { row_weights(ctx, matrix)? };
         let weighted = self.weights.as_ref().map(|weights| matrix.with_rows_scaled(ctx, weights)).transpose()?;
         self.weighted.fit(ctx, weighted.as_ref().map_or(0, Matrix::scalar_rows))?;
+        let (pattern, shape) = (matrix.shared_pattern(), matrix.shape());
         let matrix = weighted.as_ref().unwrap_or(matrix);
+        let is_separate = self.settings.components == Some(Components::Separate) && shape != Shape::SCALAR;
+        let separate = is_separate.then(|| matrix.by_components(ctx)).transpose()?;
+        let matrix = separate.as_ref().unwrap_or(matrix);
         // A refresh that fails may have been let down by what it kept.
         let refreshed = kept.and_then(|mut built| {
             let outcome = if renewal == Renewal::Follow {
@@ -102,9 +107,9 @@ impl BlockSolver {
         self.built = Some(match refreshed {
             Some(built) => Built { version, ..built },
             None => Built {
-                inner: self.build(ctx, matrix, near_null.map(Arc::as_ref))?,
-                pattern: matrix.shared_pattern(),
-                shape: matrix.shape(),
+                inner: self.build(ctx, matrix, near_null.map(Arc::as_ref).filter(|_| !is_separate))?,
+                pattern,
+                shape,
                 built_for: version,
                 version,
                 near_null: near_null.cloned(),
@@ -121,12 +126,7 @@ impl BlockSolver {
         let settings = &self.settings;
         let precision = settings.precision.unwrap_or(Precision::Single).for_range_of(matrix);
         let pivots = if self.character == Character::General { Pivots::Any } else { Pivots::Definite };
-        let kind = settings.kind.unwrap_or(match self.character {
-            Character::Mass | Character::General => InnerKind::Ilu,
-            _ if matrix.scalar_rows() <= settings.direct_limit => InnerKind::Direct,
-            _ => InnerKind::Amg,
-        });
-        Ok(match kind {
+        Ok(match settings.kind_for(self.character, matrix.scalar_rows()) {
             InnerKind::Amg => Box::new(Amg::new(ctx, matrix, near_null, self.character, settings)?),
             InnerKind::Ic => Box::new(Ic::new(ctx, matrix, settings.ic_fill, precision)?),
             InnerKind::Ilu => Box::new(Ilu::new(ctx, matrix, settings.ilu_level, pivots, precision)?),
@@ -135,6 +135,7 @@ impl BlockSolver {
             InnerKind::Chebyshev => {
                 Box::new(Chebyshev::new(ctx, matrix, settings.chebyshev_degree.unwrap_or(4), false, precision)?)
             }
+            InnerKind::Fsai => Box::new(Fsai::new(ctx, matrix, settings.fsai, precision)?),
             InnerKind::Direct => Box::new(Direct::new(ctx, matrix)?),
         })
     }

@@ -4,10 +4,13 @@ mod amg;
 mod block_solver;
 mod chebyshev;
 mod direct;
+mod fsai;
 mod gauss_seidel;
 mod host;
 mod ic;
 mod ilu;
+mod patch;
+mod setting;
 mod settings;
 mod symmetrize;
 #[cfg(test)]
@@ -15,8 +18,13 @@ mod tests;
 
 pub use amg::NearNull;
 pub use block_solver::{BlockSolver, Character, Renewal};
+pub use fsai::fsai_factors;
 pub use host::{Host, HostBlock, HostSolver};
-pub use settings::{AmgSettings, Coarsening, Cycle, InnerKind, InnerSettings, SmootherKind};
+pub use patch::{Growth, Patch, halves};
+pub use setting::{Keyed, Named, Setting, Word};
+#[cfg(test)]
+pub use settings::AmgSettings;
+pub use settings::{Coarsening, Components, Cycle, FsaiSettings, InnerKind, InnerSettings, SmootherKind};
 
 use crate::error::Result;
 use crate::sparse::{Context, Matrix};

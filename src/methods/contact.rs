@@ -2,24 +2,17 @@
 //! mixed-dimensional contact poromechanics based on the fixed stress splitting scheme"): decouple the tractions,
 //! eliminate them block by block, and treat the rest as mechanics or poromechanics.
 
-use super::{Block, Settings, fixed_stress};
-use crate::compose::{ContactDecoupling, Factorization, Form, InverseKind, Preconditioner, SparseSchur, Transformed};
-use crate::inner::Character;
+use super::{fixed_stress, is_just, without};
 use crate::system::{Kind, Part};
 
+pub const RECIPE: &str = "decouple(full(traction, blocks, same, auto))";
+
+/// Also while every contact is open and the host passes no multiplier.
 pub fn fits(parts: &[Part]) -> bool {
-    match parts {
-        [tractions, mechanics] => (tractions.kind, mechanics.kind) == (Kind::Traction, Kind::Mechanics),
-        [tractions, rest @ ..] => tractions.kind == Kind::Traction && fixed_stress::fits(rest),
-        [] => false,
-    }
+    parts[0].faults.tractions && is_rock(without(Kind::Traction, parts))
 }
 
-pub fn build(parts: &[Part], settings: &Settings) -> Box<dyn Preconditioner> {
-    let rest = match &parts[1..] {
-        [_] => Box::new(settings.leaf(Block::Mechanics, Character::Elasticity)),
-        rest => fixed_stress::build(rest, settings),
-    };
-    let elimination = Factorization::new(Form::Full, None, SparseSchur::new(InverseKind::Diagonal), rest);
-    Transformed::new(ContactDecoupling::new(), elimination)
+/// Whether this is mechanics, with or without flow.
+pub fn is_rock(parts: &[Part]) -> bool {
+    is_just(parts, &[Kind::Mechanics]) || fixed_stress::fits(parts)
 }

@@ -1,9 +1,8 @@
 //! The flow alone, or what is left of a system once its mechanics is eliminated. Fluxes go first, then cells if there
 //! are face pressures; what remains gets multigrid, or CPR if its cells hold several unknowns.
 
-use super::{Block, Settings, cpr};
-use crate::compose::{Factorization, Form, InverseKind, Preconditioner, SparseSchur};
-use crate::inner::Character;
+use super::{Settings, has};
+use crate::compose::Form;
 use crate::system::{Kind, Part};
 
 pub fn fits(parts: &[Part]) -> bool {
@@ -14,16 +13,17 @@ pub fn is_multiphase(parts: &[Part]) -> bool {
     parts.last().is_some_and(|last| last.size() > 1)
 }
 
-pub fn build(parts: &[Part], settings: &Settings) -> Box<dyn Preconditioner> {
-    match parts {
-        [cells] if cells.size() > 1 => cpr::build(cells, settings),
-        [] | [_] => Box::new(settings.leaf(Block::Pressure, Character::Diffusion)),
-        [first, rest @ ..] if first.kind == Kind::Cell => {
-            Factorization::new(Form::Full, None, SparseSchur::new(InverseKind::Diagonal), build(rest, settings))
-        }
-        [_, rest @ ..] => {
-            let (flux, form) = (settings.leaf(Block::Flux, Character::Mass), settings.form.unwrap_or(Form::Lower));
-            Factorization::new(form, Some(Box::new(flux)), SparseSchur::new(InverseKind::Lumped), build(rest, settings))
-        }
+/// For at least two parts.
+pub fn recipe(parts: &[Part], settings: &Settings) -> String {
+    let form = settings.form_or(Form::Lower);
+    if has(parts, Kind::Flux) && has(parts, Kind::FacePressure) {
+        // Hybridisation leaves each cell its own fluxes.
+        "condense(flux, auto)".into()
+    } else if has(parts, Kind::Flux) {
+        format!("{form}(flux, lumped, auto, auto)")
+    } else if has(parts, Kind::InterfaceFlux) {
+        format!("{form}(interface_flux, lumped, auto, auto)")
+    } else {
+        "full(cells, blocks, same, auto)".into()
     }
 }

@@ -9,12 +9,13 @@
 //!
 //! `α` carries the sign and the units of each mass row, so the host's conventions cancel.
 
-use super::{Block, Method, RpfSettings, Settings};
+use super::settings::LeafPlan;
+use super::{Block, Method, Settings, is_just};
 use crate::compose::{
-    Augmented, Bordered, Derived, FixedStress, Inverse, InverseKind, Leaf, Preconditioner, Setup, Treatment, outline,
+    Augmented, Bordered, Derived, FixedStress, Inverse, InverseKind, Preconditioner, Setup, Treatment, outline,
 };
 use crate::error::{Error, Result};
-use crate::inner::{Character, InnerKind};
+use crate::inner::{InnerKind, InnerSettings, Named};
 use crate::sparse::{Buffer, Context, Matrix, vector};
 use crate::system::{Grid, Kind, Part};
 
@@ -22,26 +23,48 @@ use crate::system::{Grid, Kind, Part};
 /// multigrid. Where the bound is enforced in another way, alpha may fall to this share of it.
 const BELOW_BOUND: f64 = 1.0 / 3.0;
 
-pub fn fits(parts: &[Part]) -> bool {
-    parts.iter().map(|part| part.kind).eq([Kind::Mechanics, Kind::Flux, Kind::Cell]) && parts[2].size() == 1
+/// One alpha for each cell, or the paper's one for all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Alpha {
+    #[default]
+    Cell,
+    Single,
 }
 
-pub fn build(method: Method, settings: &Settings) -> Box<dyn Preconditioner> {
-    let stiffness = || settings.leaf(Block::Mechanics, Character::Elasticity);
-    let darcy = settings.leaf(Block::Flux, Character::Mass);
+impl Named for Alpha {
+    const NAMES: &[(&str, Self)] = &[("cell", Self::Cell), ("single", Self::Single)];
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct RpfSettings {
+    pub alpha: Alpha,
+    /// The growth of the condition number that augmenting a block may cause.
+    pub omega: f64,
+    pub bounded: bool,
+    pub steps: usize,
+}
+
+pub fn fits(parts: &[Part]) -> bool {
+    is_just(parts, &[Kind::Mechanics, Kind::Flux, Kind::Cell]) && parts[2].size() == 1
+}
+
+pub fn build(
+    method: Method,
+    [stiffness, darcy, pressure]: [LeafPlan; 3],
+    settings: &Settings,
+) -> Box<dyn Preconditioner> {
+    let jacobi = InnerSettings { kind: Some(InnerKind::Jacobi), ..pressure.inner };
+    let diagonal = LeafPlan { block: Block::Flow, inner: jacobi, host: None };
     Box::new(Rpf {
         method,
         settings: settings.rpf,
         stress: FixedStress::new(settings.stress, settings.stress_factor.unwrap_or(1.0)),
-        probe: Box::new({
-            let settings = settings.clone();
-            move || settings.leaf(Block::Mechanics, Character::Elasticity)
-        }),
         lumped: Inverse::new(InverseKind::Lumped),
         conductance: Derived::default(),
         alpha: Derived::default(),
-        mechanics: Augmented::new(stiffness(), settings.leaf_of_kind(InnerKind::Jacobi)),
-        flow: Augmented::new(darcy, settings.leaf(Block::Pressure, Character::Diffusion)),
+        mechanics: Augmented::new(stiffness.leaf(), diagonal.named("all rows")),
+        flow: Augmented::new(darcy.leaf(), pressure.leaf()),
+        probe: stiffness,
         between: Buffer::default(),
         displacements: 0,
     })
@@ -53,7 +76,7 @@ struct Rpf {
     /// `D_K`
     stress: FixedStress,
     /// Makes a solver of the plain stiffness, which only probing needs.
-    probe: Box<dyn Fn() -> Leaf + Send>,
+    probe: LeafPlan,
     lumped: Inverse,
     /// `γ S_A = -A_pq Ã⁻¹ A_qp`
     conductance: Derived,
@@ -78,7 +101,7 @@ impl Preconditioner for Rpf {
         let (up, pu, qp, pq) = (coupling(0, 2)?, coupling(2, 0)?, coupling(1, 2)?, coupling(2, 1)?);
         let (stiffness, darcy, storage) = (system.diagonal(0), system.diagonal(1), system.diagonal(2));
         let stress = self.stress.term(setup, system, |r, z| {
-            let mut solver = (self.probe)();
+            let mut solver = self.probe.leaf();
             solver.update_on(setup, &parts[0], stiffness).map(|()| solver.apply(ctx, r, z))
         })?;
         let lumped = self.lumped.update(ctx, darcy).map_err(|error| parts[1].locate(error))?;
@@ -87,7 +110,7 @@ impl Preconditioner for Rpf {
         let alpha = self.alpha.update(&[Some(stress), Some(conductance), Some(storage)], |_| {
             let is_plain = self.method == Method::Rpf && !self.settings.bounded;
             let least_share = if is_plain { 1.0 } else { BELOW_BOUND } / (self.settings.omega - 1.0);
-            relaxation(ctx, &diagonals, self.settings.per_cell.then_some(least_share))
+            relaxation(ctx, &diagonals, (self.settings.alpha == Alpha::Cell).then_some(least_share))
                 .map_err(|error| parts[2].locate(error))
         })?;
 
@@ -127,9 +150,9 @@ impl Preconditioner for Rpf {
     }
 
     fn describe(&self) -> String {
-        let alpha = match self.settings.per_cell {
-            true => "an alpha for each cell".into(),
-            false => format!("alpha = {:.3e}", self.alpha.get().values()[0].abs()),
+        let alpha = match self.settings.alpha {
+            Alpha::Cell => "an alpha for each cell".into(),
+            Alpha::Single => format!("alpha = {:.3e}", self.alpha.get().values()[0].abs()),
         };
         outline(&format!("relaxed physical factorization, {alpha}"), [self.mechanics.describe(), self.flow.describe()])
     }

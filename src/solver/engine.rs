@@ -2,10 +2,10 @@
 
 use super::Reuse;
 use super::options::{Config, Policy};
-use crate::compose::{Preconditioner, Setup};
+use crate::compose::{Preconditioner, Setup, check_supports};
 use crate::error::Result;
 use crate::inner::Renewal;
-use crate::methods::{Caution, Choice, Method, Settings, choose};
+use crate::methods::{Caution, Choice, Findings, Method, Recipe, Rock, Settings, assemble, choose, survey};
 use crate::sparse::{Context, Isa, Precision};
 use crate::system::Canonical;
 
@@ -16,6 +16,9 @@ pub struct Engine {
     pub preconditioner: Box<dyn Preconditioner>,
     pub method: Method,
     reason: &'static str,
+    pub resolved: Recipe,
+    pub findings: Findings,
+    rock: Option<Rock>,
     pub caution: Caution,
     precision: Precision,
     /// What it was made for; if any of it changes, nothing is kept.
@@ -31,40 +34,94 @@ pub struct Engine {
     pub applied: usize,
 }
 
+/// What a new engine starts from.
+pub struct Start {
+    findings: Findings,
+    /// The solver of a faulted rock, how to bring it up to date, and the pace and the waste since its last rebuild.
+    rock: Option<(Rock, Renewal, Option<f64>, f64)>,
+}
+
+impl Start {
+    pub fn afresh(findings: Findings) -> Self {
+        Self { findings, rock: None }
+    }
+
+    pub fn findings(&self) -> Findings {
+        self.findings
+    }
+}
+
+/// What is left of an engine for a changed system.
+pub enum Remains {
+    Whole(Box<Engine>),
+    Only(Box<Start>),
+}
+
 impl Engine {
-    pub fn new(ctx: &Context, system: &Canonical, config: &Config, caution: Caution) -> Result<Self> {
-        let Choice { method, reason, settings } = choose(ctx, &system.grid(), &config.preconditioner, caution)?;
+    pub fn new(ctx: &Context, system: &Canonical, config: &Config, caution: Caution, start: Start) -> Result<Self> {
+        let (parts, Start { findings, rock }) = (&system.layout.parts, start);
+        let Choice { method, reason, settings } = choose(parts, findings, &config.preconditioner, caution);
+        let (rock, history) = rock.map(|(rock, renewal, pace, wasted)| (rock, (renewal, pace, wasted))).unzip();
+        let (assembled, is_inherited) = assemble(ctx, method, parts, &settings, rock)?;
+        let (renewal, pace, wasted) = history.filter(|_| is_inherited).unwrap_or((Renewal::Rebuild, None, 0.0));
         let mut engine = Self {
-            preconditioner: method.build(&system.layout.parts, &settings)?,
+            preconditioner: assembled.preconditioner,
             method,
             reason,
+            resolved: assembled.resolved,
+            findings,
+            rock: assembled.rock,
             caution,
             precision: settings.precision.unwrap_or(Precision::Single),
             purpose: (config.preconditioner.clone(), system.ordering, ctx.threads(), ctx.isa()),
             built_for: 0,
             version: 0,
-            pace: None,
-            wasted: 0.0,
+            pace,
+            wasted,
             applied: 0,
         };
-        engine.renew(ctx, system, Renewal::Rebuild).map(|()| engine)
+        engine.renew(ctx, system, renewal).map(|()| engine)
     }
 
-    pub fn serves(&self, ctx: &Context, system: &Canonical, config: &Config) -> bool {
-        let (settings, ordering, threads, isa) = &self.purpose;
-        *settings == config.preconditioner && (*ordering, *threads, *isa) == (system.ordering, ctx.threads(), ctx.isa())
+    /// Keeps an `old` engine if it still serves and `auto` would still choose it, as it may not after a new time step.
+    /// Failing that, the solver of a faulted rock outlives a change of the other unknowns or of the method.
+    pub fn reconsider(old: Option<Self>, ctx: &Context, system: &Canonical, config: &Config) -> Result<Remains> {
+        let (settings, policy) = (&config.preconditioner, config.reuse);
+        let old = old.filter(|Self { purpose: (own, _, threads, isa), .. }| {
+            own == settings && (*threads, *isa) == (ctx.threads(), ctx.isa())
+        });
+        let is_ordered_alike = old.as_ref().is_some_and(|old| old.purpose.1 == system.ordering);
+        let findings = match &old {
+            Some(old) if is_ordered_alike && (policy == Policy::Keep || system.version() == old.version) => {
+                old.findings
+            }
+            _ => survey(ctx, &system.grid(), settings)?,
+        };
+        let Some(old) = old else { return Ok(Remains::Only(Box::new(Start::afresh(findings)))) };
+        if is_ordered_alike && choose(&system.layout.parts, findings, settings, old.caution).method == old.method {
+            return Ok(Remains::Whole(Box::new(Self { findings, ..old })));
+        }
+        let renewal = old.renewal(policy);
+        let rock = old.rock.filter(|_| renewal != Renewal::Rebuild).map(|rock| (rock, renewal, old.pace, old.wasted));
+        Ok(Remains::Only(Box::new(Start { findings, rock })))
+    }
+
+    fn renewal(&self, policy: Policy) -> Renewal {
+        match policy {
+            Policy::Auto if self.wasted > REBUILD_COST => Renewal::Rebuild,
+            Policy::Auto | Policy::Keep => Renewal::Follow,
+            Policy::Refresh => Renewal::Refresh,
+            Policy::Rebuild => Renewal::Rebuild,
+        }
+    }
+
+    /// Whether its solves should be short, before any has been seen.
+    pub fn is_quick(&self, system: &Canonical) -> bool {
+        Method::Cpr.fits(&system.layout.parts) && self.resolved.uses(Method::Cpr)
     }
 
     pub fn recipe(&self) -> String {
         format!("{}, because {}\n{}", self.method.name(), self.reason, self.preconditioner.describe())
-    }
-
-    /// Whether `auto` would still choose this method, as it may not after a new time step.
-    pub fn is_still_chosen(&self, ctx: &Context, system: &Canonical, policy: Policy) -> Result<bool> {
-        if policy == Policy::Keep || system.version() == self.version {
-            return Ok(true);
-        }
-        Ok(choose(ctx, &system.grid(), &self.purpose.0, self.caution)?.method == self.method)
     }
 
     /// Follows the system's values as `policy` says.
@@ -79,15 +136,15 @@ impl Engine {
             let applied = std::mem::take(&mut self.applied);
             self.record(applied, 1.0);
         }
-        if policy == Policy::Rebuild || policy == Policy::Auto && self.wasted > REBUILD_COST {
-            self.renew(ctx, system, Renewal::Rebuild).map(|()| Reuse::Rebuild)
-        } else {
-            let renewal = if policy == Policy::Auto { Renewal::Follow } else { Renewal::Refresh };
-            self.renew(ctx, system, renewal).map(|()| Reuse::Refresh)
-        }
+        let renewal = self.renewal(policy);
+        self.renew(ctx, system, renewal)
+            .map(|()| if renewal == Renewal::Rebuild { Reuse::Rebuild } else { Reuse::Refresh })
     }
 
     pub fn renew(&mut self, ctx: &Context, system: &Canonical, renewal: Renewal) -> Result<()> {
+        if system.layout.parts[0].faults.any() {
+            check_supports(ctx, &system.grid())?;
+        }
         let setup = Setup { ctx, hints: &system.hints, renewal, precision: self.precision };
         self.preconditioner.update(&setup, &system.grid())?;
         self.version = system.version();

@@ -22,7 +22,7 @@ pub use options::{OptionInfo, options};
 pub use report::{FieldReport, Progress, Report, Reuse, StopReason};
 
 use crate::error::{Error, Result};
-use crate::inner::{Host, HostSolver};
+use crate::inner::{Host, HostSolver, Named};
 use crate::krylov::Krylov;
 use crate::methods::Block;
 use crate::sparse::{Context, FloatGuard};
@@ -58,7 +58,7 @@ pub struct Solver {
     environment: Option<Options>,
     /// The options in effect; `None` after a change.
     config: Option<Config>,
-    hosts: [Option<Host>; 4],
+    hosts: [Option<Host>; Block::ALL.len()],
     operator: Option<HostOperator>,
     monitor: Option<Monitor>,
     engine: Option<Engine>,
@@ -132,7 +132,7 @@ impl Solver {
         self.options_in_effect()?.get(key).map(String::from)
     }
 
-    /// Has the host's `solver` treat a block: `mechanics`, `flux`, `pressure` or `flow`.
+    /// Has the host's `solver` treat a block: `mechanics`, `flux`, `pressure`, `flow` or `traction`.
     pub fn set_block_solver(&mut self, block: &str, solver: impl HostSolver + 'static) -> Result<()> {
         self.reconfigure().hosts[block_index(block)?] = Some(Host::new(solver));
         Ok(())
@@ -185,6 +185,11 @@ impl Solver {
         self.engine.as_ref().map(Engine::recipe)
     }
 
+    /// The preconditioner in one line, after a set-up. Given to the option `recipe`, it builds the same one.
+    pub fn resolved_recipe(&self) -> Option<String> {
+        self.engine.as_ref().map(|engine| engine.resolved.to_string())
+    }
+
     /// Drops all that a panic may have left half built.
     pub(crate) fn recover_from_panic(&mut self) {
         (self.engine, self.krylov, self.is_ready) = (None, None, false);
@@ -223,7 +228,7 @@ impl Solver {
 }
 
 fn block_index(name: &str) -> Result<usize> {
-    Block::ALL.iter().position(|block| block.name().eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
-        Error::misuse(format!("unknown block '{name}'; the blocks are {}", Block::ALL.map(Block::name).join(", ")))
+    Block::ALL.iter().position(|block| block.word().eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+        Error::misuse(format!("unknown block '{name}'; the blocks are {}", Block::ALL.map(Block::word).join(", ")))
     })
 }

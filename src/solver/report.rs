@@ -94,7 +94,7 @@ pub struct FieldReport {
 pub struct Report {
     /// Why it ended.
     pub reason: StopReason,
-    /// The method in use, never `auto`.
+    /// The method in use, never `auto`; `recipe` for one's own.
     pub method: String,
     /// The Krylov method.
     pub krylov: String,
@@ -120,6 +120,8 @@ pub struct Report {
     pub fields: Vec<FieldReport>,
     /// The preconditioner as built, in several lines.
     pub recipe: String,
+    /// The same in one line, as the option `recipe` takes it.
+    pub resolved_recipe: String,
     /// Repairs, recoveries, and the field that stalls.
     pub notes: Vec<String>,
 }

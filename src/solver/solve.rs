@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::balance::total;
-use super::engine::Engine;
+use super::engine::{Engine, Remains, Start};
 use super::iteration::Iteration;
 use super::operators::{Operators, Tally, Watch};
 use super::options::{Config, KrylovKind, Policy, Save};
@@ -86,19 +86,17 @@ impl Solver {
             self.system.prepare(&self.ctx)?;
             self.vectors.fit(&self.ctx, self.system.canonical().layout.rows())?;
             let (ctx, system) = (&self.ctx, self.system.canonical());
-            let mut kept = self.engine.take().filter(|engine| engine.serves(ctx, system, &config));
-            if let Some(engine) = &kept
-                && !engine.is_still_chosen(ctx, system, config.reuse)?
-            {
-                kept = None;
-            }
-            match kept.as_mut().map(|engine| engine.follow(ctx, system, config.reuse)) {
-                Some(Ok(reuse)) => (self.engine, self.reuse) = (kept, most_work(self.reuse, reuse)),
-                Some(Err(error)) if error.kind() != ErrorKind::Numerical => return Err(self.system.name_row_of(error)),
-                _ => {
-                    drop(kept);
-                    self.build(&config, Caution::None)?;
-                }
+            match Engine::reconsider(self.engine.take(), ctx, system, &config)? {
+                Remains::Only(start) => self.build(&config, Caution::None, *start)?,
+                Remains::Whole(mut kept) => match kept.follow(ctx, system, config.reuse) {
+                    Ok(reuse) => (self.engine, self.reuse) = (Some(*kept), most_work(self.reuse, reuse)),
+                    Err(error) if error.kind() != ErrorKind::Numerical => return Err(self.system.name_row_of(error)),
+                    Err(_) => {
+                        let start = Start::afresh(kept.findings);
+                        drop(kept);
+                        self.build(&config, Caution::None, start)?;
+                    }
+                },
             }
             self.is_ready = true;
         }
@@ -106,12 +104,15 @@ impl Solver {
     }
 
     /// Builds a new preconditioner. `auto` goes on to sturdier ones, and if all fail reports the first failure.
-    fn build(&mut self, config: &Config, mut caution: Caution) -> Result<()> {
-        (self.engine, self.reuse) = (None, Reuse::Rebuild);
+    fn build(&mut self, config: &Config, mut caution: Caution, mut start: Start) -> Result<()> {
+        self.engine = None;
         let mut first: Option<Error> = None;
         loop {
-            match Engine::new(&self.ctx, self.system.canonical(), config, caution) {
+            let (system, afresh) = (self.system.canonical(), Start::afresh(start.findings()));
+            match Engine::new(&self.ctx, system, config, caution, std::mem::replace(&mut start, afresh)) {
                 Ok(engine) => {
+                    let reuse = if engine.is_stale(system) { Reuse::Refresh } else { Reuse::Rebuild };
+                    self.reuse = most_work(self.reuse, reuse);
                     if let Some(error) = first {
                         self.ctx.note(format!(
                             "the set-up failed ({error}); went on with a sturdier {}",
@@ -161,11 +162,11 @@ impl Solver {
         }
 
         let mut tally = Tally::default();
-        let (reason, fields, method, recipe) = loop {
+        let (reason, fields, method, [recipe, resolved_recipe]) = loop {
             let from_zero = from_zero && tally.applications == 0;
             let (reason, fields) = self.attempt(&config, &mut tally, from_zero)?;
             let engine = self.engine.as_ref().expect("the solver is ready");
-            let (method, recipe) = (engine.method, engine.recipe());
+            let (method, recipe) = (engine.method, [engine.recipe(), engine.resolved.to_string()]);
             if !self.timed(|solver| solver.recover(&config, reason, tally.iterations))? {
                 break (reason, fields, method, recipe);
             }
@@ -186,6 +187,7 @@ impl Solver {
             reuse: std::mem::replace(&mut self.reuse, Reuse::Keep),
             fields,
             recipe,
+            resolved_recipe,
             notes: self.ctx.take_notes(),
         })
     }
@@ -241,8 +243,7 @@ impl Solver {
         let (system, engine) = (self.system.canonical(), self.engine.as_ref().expect("the solver is ready"));
         let vector_bytes = size_of::<f64>() * system.layout.rows();
         let restart = config.restart.unwrap_or(LONGEST_CYCLE);
-        let is_short =
-            engine.expected(digits).map_or(engine.method == Method::Cpr, |count| count <= SHORT_SOLVE as f64);
+        let is_short = engine.expected(digits).map_or(engine.is_quick(system), |count| count <= SHORT_SOLVE as f64);
         let kept_directions = match config.krylov {
             KrylovKind::Fgmres => restart,
             _ if restart * vector_bytes <= SMALL_BYTES => restart,
@@ -286,13 +287,13 @@ impl Solver {
             (self.engine, self.reuse, self.is_ready) = (Some(engine), Reuse::Rebuild, true);
             return Ok(true);
         }
-        let (caution, method) = (engine.caution, engine.method);
+        let (caution, method, start) = (engine.caution, engine.method, Start::afresh(engine.findings));
         drop(engine);
         // Where nothing helps, the next system starts afresh and at full speed.
         let Some(caution) = caution.next().filter(|_| may_recover(config) && method != Method::Direct) else {
             return Ok(false);
         };
-        match self.build(config, caution) {
+        match self.build(config, caution, start) {
             Err(error) if error.kind() == ErrorKind::Numerical || error.kind() == ErrorKind::OutOfMemory => {
                 self.ctx.note(format!("{what}, and nothing sturdier could be set up: {error}"));
                 return Ok(false);

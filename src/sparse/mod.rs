@@ -9,6 +9,7 @@ pub mod dense;
 #[allow(unsafe_code)]
 mod kernels;
 mod matrix;
+mod operations;
 mod pattern;
 mod pipeline;
 mod product;

@@ -50,6 +50,11 @@ impl<'a> Grid<'a> {
         Self::new(&self.parts[parts.clone()], |row, column| self.block(parts.start + row, parts.start + column))
     }
 
+    /// The square grid of the parts from `first` on.
+    pub fn tail(&self, first: usize) -> Self {
+        self.window(first..self.parts.len())
+    }
+
     /// The stored blocks in a row of parts, each with the range of its columns.
     fn row(&self, row: usize) -> impl Iterator<Item = (&'a Matrix, Range<usize>)> {
         (0..self.parts.len()).filter_map(move |column| Some((self.block(row, column)?, self.span(column))))

@@ -3,9 +3,10 @@
 
 use super::fields::Field;
 use super::input::Rows;
+use super::layout::Faults;
 use super::{Description, Kind, Role};
 use crate::error::{Error, Result};
-use crate::sparse::MAX_BLOCK;
+use crate::sparse::{ABSENT, Buffer, Context, MAX_BLOCK};
 
 const SAMPLES: usize = 64;
 
@@ -25,6 +26,22 @@ pub struct Strand<'a> {
 pub struct Family<'a> {
     pub kind: Kind,
     pub strands: Vec<Strand<'a>>,
+    pub faults: Faults,
+    /// Where each node starts among the rows of the field, and the end, if some nodes lack their last unknowns.
+    starts: Option<Buffer<u32>>,
+}
+
+impl<'a> Family<'a> {
+    fn new(kind: Kind, strands: Vec<Strand<'a>>) -> Self {
+        Self { kind, strands, faults: Faults::default(), starts: None }
+    }
+
+    /// The host's row for one of its strands, or `ABSENT`.
+    #[inline]
+    pub fn row(&self, strand: &Strand<'_>, node: usize) -> u32 {
+        let Some(starts) = &self.starts else { return strand.row(node) as u32 };
+        strand.field.rows[starts[node] as usize..starts[node + 1] as usize].get(strand.start).map_or(ABSENT, |&row| row)
+    }
 }
 
 impl<'a> Strand<'a> {
@@ -64,12 +81,13 @@ struct Grouping<'a> {
 
 /// Every field ends in one family.
 pub fn families<'a>(
+    ctx: &Context,
     fields: &'a [Field],
     description: &'a Description,
     matrix: &'a Rows<'a>,
 ) -> Result<Vec<Family<'a>>> {
     let mut grouping = Grouping { matrix, description, free: fields.iter().collect() };
-    let mut families = grouping.vectors()?;
+    let mut families = grouping.vectors(ctx)?;
     families.extend(grouping.cells(families.is_empty())?);
     families.extend(grouping.free.iter().map(|field| {
         let kind = match field.role {
@@ -78,8 +96,11 @@ pub fn families<'a>(
             Role::FacePressure => Kind::FacePressure,
             _ => Kind::Local,
         };
-        Family { kind, strands: vec![Strand::whole(field)] }
+        Family::new(kind, vec![Strand::whole(field)])
     }));
+    let has = |role: Role| description.roles.values().any(|&own| own == role);
+    let faults = Faults { tractions: has(Role::Traction), jumps: has(Role::Jump) };
+    families.iter_mut().for_each(|family| family.faults = faults);
     Ok(families)
 }
 
@@ -156,15 +177,26 @@ impl<'a> Grouping<'a> {
     }
 
     /// Displacements, jumps and tractions.
-    fn vectors(&mut self) -> Result<Vec<Family<'a>>> {
+    fn vectors(&mut self, ctx: &Context) -> Result<Vec<Family<'a>>> {
         let mut families = Vec::new();
         let mut dimension = self.description.known_dimension();
         // Displacements come first, because they show the dimension best.
         let is_displacement = |field: &Field| field.role == Role::Displacement || field.role.axis().is_some();
-        while let Some(leader) = self.take(is_displacement).or_else(|| self.take(|f| vector_kind(f.role).is_some())) {
+        let next_of = |grouping: &mut Self, kind| grouping.take(|field| vector_kind(field.role) == Some(kind));
+        while let Some(leader) = self
+            .take(is_displacement)
+            .or_else(|| next_of(self, Kind::Mechanics))
+            .or_else(|| next_of(self, Kind::Traction))
+        {
             let mut strands = self.components(leader)?;
             if let ([_], None) = (&strands[..], leader.role.axis()) {
                 let size = *dimension.get_or_insert_with(|| self.block_size(leader, 2..=3, BLOCK_FILL));
+                if leader.role == Role::Traction
+                    && let Some(contacts) = self.ragged_contacts(ctx, leader, size, &families)?
+                {
+                    families.push(contacts);
+                    continue;
+                }
                 if !leader.rows.len().is_multiple_of(size) {
                     let (label, role, rows) = (leader.label, leader.role, leader.rows.len());
                     return Err(Error::bad_data(format!(
@@ -175,17 +207,61 @@ impl<'a> Grouping<'a> {
                 strands = Strand::adjacent(leader, size);
             }
             dimension.get_or_insert(strands.len());
-            families.extend(vector_kind(leader.role).map(|kind| Family { kind, strands }));
+            families.extend(vector_kind(leader.role).map(|kind| Family::new(kind, strands)));
         }
         // Nodes of unequal sizes have no common block, so their rows stand alone.
         for kind in [Kind::Mechanics, Kind::Traction] {
             let sizes: Vec<_> = families.iter().filter(|family| family.kind == kind).map(|f| f.strands.len()).collect();
             if sizes.iter().any(|&size| size != sizes[0]) {
-                let strands: Vec<_> = families.extract_if(.., |f| f.kind == kind).flat_map(|f| f.strands).collect();
-                families.extend(strands.into_iter().map(|strand| Family { kind, strands: vec![strand] }));
+                let loose = |family: Family<'a>| match family.starts {
+                    Some(_) => vec![Strand::whole(family.strands[0].field)],
+                    None => family.strands,
+                };
+                let strands: Vec<_> = families.extract_if(.., |f| f.kind == kind).flat_map(loose).collect();
+                families.extend(strands.into_iter().map(|strand| Family::new(kind, vec![strand])));
             }
         }
         Ok(families)
+    }
+
+    /// For a host that leaves known tractions out, so that a contact has `size` multipliers where it sticks and one
+    /// where it slips. Consecutive rows that hold the same nodes of `mechanics` are one contact.
+    fn ragged_contacts(
+        &self,
+        ctx: &Context,
+        field: &'a Field,
+        size: usize,
+        mechanics: &[Family<'a>],
+    ) -> Result<Option<Family<'a>>> {
+        // A node goes by its first row.
+        let mut node_of = Buffer::filled(ctx, self.matrix.count, ABSENT)?;
+        for Family { strands, .. } in mechanics.iter().filter(|family| family.kind == Kind::Mechanics) {
+            for node in 0..strands[0].nodes {
+                strands.iter().for_each(|strand| node_of[strand.row(node)] = strands[0].row(node) as u32);
+            }
+        }
+        let mut starts = Buffer::<u32>::with_capacity(ctx, field.rows.len() + 1)?;
+        let (mut previous, mut length, mut is_regular) = (None, 0, field.rows.len().is_multiple_of(size));
+        for (at, &row) in field.rows.iter().enumerate() {
+            let mut ends = None;
+            self.matrix.columns(row as usize, |column| match (node_of[column], ends) {
+                (ABSENT, _) => {}
+                (node, None) => ends = Some((node, node)),
+                (node, Some((first, last))) => ends = Some((node.min(first), node.max(last))),
+            });
+            // Only a host that keeps all multipliers has rows that hold nothing.
+            if ends.is_none() {
+                return Ok(None);
+            }
+            if ends != std::mem::replace(&mut previous, ends) || length == size {
+                starts.push(at as u32)?;
+                (length, is_regular) = (0, is_regular && at.is_multiple_of(size));
+            }
+            length += 1;
+        }
+        let strands = (0..size).map(|start| Strand { field, start, step: size, nodes: starts.len() }).collect();
+        starts.push(field.rows.len() as u32)?;
+        Ok((!is_regular).then(|| Family { starts: Some(starts), ..Family::new(Kind::Traction, strands) }))
     }
 
     /// `leader` and the fields that are the other components of its vectors.
@@ -237,7 +313,7 @@ impl<'a> Grouping<'a> {
             if strands.len() == 1 && leader.role == Role::Other {
                 strands = Strand::adjacent(leader, self.block_size(leader, 2..=8, 0.5 * (1.0 + BLOCK_FILL)));
             }
-            families.push(Family { kind: Kind::Cell, strands: check_size(leader, strands)? });
+            families.push(Family::new(Kind::Cell, check_size(leader, strands)?));
         }
         Ok(families)
     }

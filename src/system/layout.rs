@@ -1,10 +1,12 @@
 //! The canonical order of the unknowns: part after part, and within a part node after node.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Role;
 use super::fields::Field;
 use super::grouping::{Family, Strand};
+use super::labels::Labels;
 use crate::error::{Error, Result};
 use crate::sparse::{ABSENT, Buffer, Context, MAX_BLOCK, vector};
 
@@ -45,6 +47,21 @@ pub struct Part {
     pub nodes: usize,
     /// The first canonical row.
     pub start: usize,
+    pub labels: Arc<Labels>,
+    pub faults: Faults,
+}
+
+/// The unknowns of faults for which the host has a label, even one without rows at present.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Faults {
+    pub tractions: bool,
+    pub jumps: bool,
+}
+
+impl Faults {
+    pub fn any(self) -> bool {
+        self.tractions || self.jumps
+    }
 }
 
 impl Part {
@@ -61,6 +78,11 @@ impl Part {
         self.start..self.start + self.rows()
     }
 
+    /// Whether the host's data for each cell fit this part.
+    pub fn are_all_cells(&self) -> bool {
+        self.kind == Kind::Cell && self.labels.origin.is_none()
+    }
+
     /// Makes the row of an error inside this part a canonical row.
     pub fn locate(&self, mut error: Error) -> Error {
         match error.take_row() {
@@ -73,7 +95,7 @@ impl Part {
 pub struct Layout {
     pub parts: Vec<Part>,
     pub fields: Vec<Field>,
-    /// For each canonical row. Cells with fewer unknowns than others are padded with `ABSENT` rows of the identity.
+    /// For each canonical row. Cells and contacts with fewer unknowns than others are padded with `ABSENT` rows of the identity.
     pub host_row: Buffer<u32>,
     /// For each host row.
     pub canonical_row: Buffer<u32>,
@@ -101,17 +123,18 @@ pub fn arrange(ctx: &Context, families: &[Family<'_>]) -> Result<(Vec<Part>, Buf
         // Nodes keep the host's order, which carries its locality and is the order of the coordinates.
         let mut nodes = Buffer::<[u32; 3]>::with_capacity(ctx, members.iter().map(|f| f.strands[0].nodes).sum())?;
         for (member, family) in (0..).zip(&members) {
-            let leader = &family.strands[0];
-            (0..leader.nodes).try_for_each(|node| nodes.push([leader.row(node) as u32, member, node as u32]))?;
+            let first_row = |node: usize| family.row(&family.strands[0], node);
+            (0..family.strands[0].nodes).try_for_each(|node| nodes.push([first_row(node), member, node as u32]))?;
         }
         nodes.sort_unstable_by_key(|node| node[0]);
-        let part = Part { kind, roles, nodes: nodes.len(), start: host_row.len() };
+        let (labels, faults) = (Arc::default(), members[0].faults);
+        let part = Part { kind, roles, nodes: nodes.len(), start: host_row.len(), labels, faults };
         if part.size() > MAX_BLOCK || part.span().end >= ABSENT as usize {
             return Err(Error::bad_data("the cells differ too much in their unknowns to be stored in equal blocks"));
         }
         for &[_, member, node] in nodes.iter() {
-            let mut rows = slots[member as usize].iter().map(|slot| slot.map(|strand| strand.row(node as usize)));
-            rows.try_for_each(|row| host_row.push(row.map_or(ABSENT, |row| row as u32)))?;
+            let row = |strand: Strand<'_>| members[member as usize].row(&strand, node as usize);
+            slots[member as usize].iter().try_for_each(|slot| host_row.push(slot.map_or(ABSENT, row)))?;
         }
         parts.push(part);
     }
@@ -139,7 +162,7 @@ fn slots<'a>(family: &Family<'a>, roles: &[Role]) -> Vec<Option<Strand<'a>>> {
 }
 
 impl Layout {
-    pub(super) fn new(ctx: &Context, fields: Vec<Field>, parts: Vec<Part>, host_row: Buffer<u32>) -> Result<Self> {
+    pub(super) fn new(ctx: &Context, fields: Vec<Field>, mut parts: Vec<Part>, host_row: Buffer<u32>) -> Result<Self> {
         let mut canonical_row = Buffer::zeros(ctx, fields.iter().map(|field| field.rows.len()).sum())?;
         for (row, &host) in (0..).zip(host_row.iter()).filter(|(_, host)| **host != ABSENT) {
             canonical_row[host as usize] = row;
@@ -150,6 +173,10 @@ impl Layout {
         }
         for row in (1..host_row.len()).filter(|&row| host_row[row] == ABSENT) {
             field_of[row] = field_of[row - 1];
+        }
+        for part in &mut parts {
+            let field = |row: usize| &fields[field_of[part.start + row] as usize];
+            part.labels = Labels::new(ctx, part.rows(), |row| (field(row).label, field(row).role), None)?;
         }
         Ok(Self { parts, fields, host_row, canonical_row, field_of })
     }

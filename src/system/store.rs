@@ -246,7 +246,7 @@ impl System {
         }
         let label_of = self.labeller();
         let fields = collect_fields(ctx, &self.description, host.count, |row| label_of(row).unwrap_or(0))?;
-        let (parts, host_row) = arrange(ctx, &families(&fields, &self.description, host)?)?;
+        let (parts, host_row) = arrange(ctx, &families(ctx, &fields, &self.description, host)?)?;
         Layout::new(ctx, fields, parts, host_row)
     }
 

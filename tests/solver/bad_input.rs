@@ -69,7 +69,11 @@ fn a_description_that_does_not_fit_is_named_and_can_be_mended() {
     assert_error(solver.setup(), BadData, "given for 2 displacement nodes, but there are 1");
     solver.set_coordinates(2, &[]).unwrap();
     solver.set_option("method", "cpr").unwrap();
-    assert_error(solver.setup(), BadOption, "these do: auto, fixed-stress, ilu, direct");
+    assert_error(
+        solver.setup(),
+        BadOption,
+        "these do: auto, fixed-stress, approximate-inverse, double-saddle, ilu, direct",
+    );
     solver.set_option("method", "auto").unwrap();
     solver.update_values(&[2.0, -1.0, 0.0, 0.0, 0.0, -1.0, 2.0]).unwrap();
     assert_error(solver.setup(), BadData, "row 2 (label 7, displacement) is empty");

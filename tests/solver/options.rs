@@ -11,7 +11,7 @@ fn every_word_in_the_table_is_accepted_and_means_something() {
     for option in options() {
         let key = option.key.replace("BLOCK.", "mechanics.");
         assert_eq!(Solver::new().option(&key).unwrap(), option.default);
-        for word in option.values.split('|').filter(|word| !["integer", "number", "path"].contains(word)) {
+        for word in option.values.split('|').filter(|word| !["integer", "number", "path", "text"].contains(word)) {
             let mut solver = solver_with(&format!("{key}={word}"));
             solver.load(&system).unwrap();
             // A word that the solver does not know trips a debug assertion.

@@ -68,6 +68,7 @@ impl Outcome {
             "fields": fields.collect::<Value>(),
             "notes": report.notes,
             "recipe": report.recipe,
+            "resolved_recipe": report.resolved_recipe,
         })
     }
 
@@ -76,6 +77,7 @@ impl Outcome {
         let mut lines = vec![
             ("system", format!("{}: {} rows, {} entries", self.path.display(), self.rows(), self.entries)),
             ("result", report.summary()),
+            ("recipe", report.resolved_recipe.clone()),
             ("work", format!("{} applications of the preconditioner", report.applications)),
             ("time", format!("set-up {:.3} s, solve {:.3} s", report.setup_seconds, report.solve_seconds)),
             ("memory", format!("{} at the peak", mebibytes(report.peak_bytes))),

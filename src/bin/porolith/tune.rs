@@ -15,8 +15,9 @@ use crate::table::Table;
 use crate::{say, write_file};
 
 /// The options that change the way to an answer but not its accuracy, the most decisive first.
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "method",
+    "fault.schur",
     "cpr.weights",
     "cpr.temperature",
     "BLOCK.amg.rigid_body_modes",
@@ -28,7 +29,7 @@ const KEYS: [&str; 11] = [
     "BLOCK.amg.cycle",
     "BLOCK.inner",
 ];
-const BLOCKS: [&str; 4] = ["mechanics", "pressure", "flux", "flow"];
+const BLOCKS: [&str; 5] = ["mechanics", "pressure", "flux", "flow", "traction"];
 /// A change must bring the time below this share, since a smaller gain may be noise.
 const WORTHWHILE: f64 = 0.9;
 /// A trial is stopped at this many times the best.
@@ -139,6 +140,7 @@ fn candidates(settings: &Settings, rows: usize) -> Changes {
 fn may_help(key: &str, value: &str, report: &Report) -> bool {
     match key.split_once('.') {
         None if key == "krylov" && matches!(value, "cg" | "minres") => report.method == "amg",
+        Some(("fault", _)) => report.method == "fault",
         Some((block, rest)) if BLOCKS.contains(&block) => {
             report.recipe.contains(&format!("{block}: {}", if rest.starts_with("amg.") { "amg" } else { "" }))
         }

@@ -3,6 +3,7 @@
 use super::{Plan, Transfer};
 use crate::error::Result;
 use crate::inner::chebyshev::Chebyshev;
+use crate::inner::fsai::FsaiSmoother;
 use crate::inner::gauss_seidel::GaussSeidel;
 use crate::inner::ilu::Ilu;
 use crate::inner::{Cycle, Smoother, SmootherKind};
@@ -41,6 +42,7 @@ impl Level {
                 Box::new(Chebyshev::new(ctx, matrix, settings.chebyshev_degree.unwrap_or(2), true, precision)?)
             }
             SmootherKind::Jacobi => Box::new(Chebyshev::new(ctx, matrix, 1, true, precision)?),
+            SmootherKind::Fsai => Box::new(FsaiSmoother::new(ctx, matrix, settings.fsai, precision)?),
         };
         let spare_rows = if repeats { rows } else { 0 };
         Ok(Self {

@@ -1,5 +1,6 @@
 //! Options as text: checked when they are set, and kept as given.
 
+mod reading;
 mod table;
 mod typed;
 
@@ -9,16 +10,17 @@ use table::{BLOCK, Entry, TABLE, Values};
 pub use typed::{Config, KrylovKind, Policy, Save, Stop};
 
 use crate::error::{Error, Result};
-use crate::methods::Block;
+use crate::inner::Named;
+use crate::methods::{Block, parse};
 
 /// One line of the table of options.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct OptionInfo {
-    /// In a key that starts with `BLOCK.`, that stands for `mechanics.`, `flux.`, `pressure.` or `flow.`, or is left
-    /// out for all blocks.
+    /// In a key that starts with `BLOCK.`, that stands for `mechanics.`, `flux.`, `pressure.`, `flow.` or
+    /// `traction.`, or is left out for all blocks.
     pub key: &'static str,
-    /// Words with `|` between them, or the kind of number.
+    /// Words with `|` between them, or the kind of number or text.
     pub values: &'static str,
     /// The value in effect until the option is set.
     pub default: &'static str,
@@ -36,6 +38,7 @@ pub fn options() -> Vec<OptionInfo> {
             (Values::Number(..), false) => "number",
             (Values::Number(..), true) => "auto|number",
             (Values::Path, _) => "path",
+            (Values::Recipe, _) => "auto|text",
         };
         OptionInfo { key, values, default, help }
     };
@@ -52,14 +55,14 @@ fn spellings(entry: &Entry) -> Vec<String> {
     match entry.key.strip_prefix(BLOCK) {
         None => vec![entry.key.into()],
         Some(key) => {
-            [key.into()].into_iter().chain(Block::ALL.map(|block| format!("{}.{key}", block.name()))).collect()
+            [key.into()].into_iter().chain(Block::ALL.map(|block| format!("{}.{key}", block.word()))).collect()
         }
     }
 }
 
 /// A key's entry, and the key without its block if it has one.
 fn find(key: &str) -> Result<(&'static Entry, Option<&str>)> {
-    let general = key.split_once('.').filter(|(prefix, _)| Block::ALL.iter().any(|block| block.name() == *prefix));
+    let general = key.split_once('.').filter(|(prefix, _)| Block::ALL.iter().any(|block| block.word() == *prefix));
     let general = general.map(|(_, rest)| rest);
     let fits =
         |entry: &&Entry| entry.key.strip_prefix(BLOCK).map_or(entry.key == key, |own| own == general.unwrap_or(key));
@@ -77,6 +80,9 @@ fn checked(entry: &Entry, key: &str, value: &str) -> Result<String> {
             (Some(value.into()).filter(|_| !value.is_empty() && !value.contains(['"', '\n'])), "a path".into())
         }
         _ if word == "auto" && entry.default == "auto" => return Ok(word),
+        Values::Recipe => {
+            return Ok(parse(value, &|key, value| checked(find(key)?.0, key, value))?.to_string());
+        }
         Values::Words(words) => {
             let word = match word.as_str() {
                 "true" | "on" | "1" => "yes",
@@ -100,10 +106,16 @@ fn checked(entry: &Entry, key: &str, value: &str) -> Result<String> {
     kept.ok_or_else(|| Error::bad_option(format!("option {key} cannot be '{value}'; it takes {wanted}")))
 }
 
+/// A method and a recipe both say what to build, so the later one holds.
+fn displaces((key, value): (&String, &String), other: &str) -> bool {
+    (key == "method" && other == "recipe") || (key == "recipe" && value != "auto" && other == "method")
+}
+
 impl Options {
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let key = key.trim().to_ascii_lowercase();
         let value = checked(find(&key)?.0, &key, value.trim())?;
+        self.values.retain(|other, _| !displaces((&key, &value), other));
         self.values.insert(key, value);
         Ok(())
     }
@@ -111,33 +123,20 @@ impl Options {
     /// Takes all of the `key=value` pairs in `text`, or none.
     pub fn set_text(&mut self, text: &str) -> Result<()> {
         let mut changed = self.clone();
-        let lines: Vec<_> = text.trim_start_matches('\u{feff}').lines().collect();
-        for (number, line) in (1..).zip(&lines) {
-            let name_line =
-                |error: Error| if lines.len() > 1 { error.within(format_args!("line {number}")) } else { error };
-            changed.set_line(line).map_err(name_line)?;
+        let text = text.trim_start_matches('\u{feff}');
+        let mut rest = reading::skip_blanks(text);
+        while !rest.is_empty() {
+            let name_line = |error: Error| match text.lines().nth(1) {
+                Some(_) => {
+                    error.within(format_args!("line {}", 1 + text[..text.len() - rest.len()].matches('\n').count()))
+                }
+                None => error,
+            };
+            let (key, value, after) = reading::pair(rest).map_err(name_line)?;
+            changed.set(key, &value).map_err(name_line)?;
+            rest = reading::skip_blanks(after);
         }
         *self = changed;
-        Ok(())
-    }
-
-    /// Pairs are parted by blanks, `#` starts a comment, and a value in double quotes may hold either.
-    fn set_line(&mut self, line: &str) -> Result<()> {
-        let ends_word = |letter: char| letter.is_whitespace() || letter == '#';
-        let mut rest = line.trim_start();
-        while !rest.is_empty() && !rest.starts_with('#') {
-            let (key, after) =
-                rest.split_at(rest.find(|letter| ends_word(letter) || letter == '=').unwrap_or(rest.len()));
-            let after = after.trim_start().strip_prefix('=').map(str::trim_start);
-            let after = after.ok_or_else(|| Error::bad_option(format!("'{key}' is not of the form key=value")))?;
-            let unclosed = || Error::bad_option(format!("the value of {key} has no closing quote"));
-            let (value, after) = match after.strip_prefix('"') {
-                Some(quoted) => quoted.split_once('"').ok_or_else(unclosed)?,
-                None => after.split_at(after.find(ends_word).unwrap_or(after.len())),
-            };
-            self.set(key, value)?;
-            rest = after.trim_start();
-        }
         Ok(())
     }
 
@@ -153,6 +152,7 @@ impl Options {
     pub fn under(&self, winner: &Self) -> Self {
         let beaten = |key: &str| {
             find(key).ok().and_then(|(_, general)| general).is_some_and(|key| winner.values.contains_key(key))
+                || winner.values.iter().any(|pair| displaces(pair, key))
         };
         let kept = self.values.iter().filter(|(key, _)| !beaten(key));
         Self { values: kept.chain(&winner.values).map(|(key, value)| (key.clone(), value.clone())).collect() }

@@ -10,6 +10,7 @@ pub enum Values {
     /// A number in this closed range.
     Number(f64, f64),
     Path,
+    Recipe,
 }
 
 pub struct Entry {
@@ -29,12 +30,15 @@ const fn entry(key: &'static str, values: Values, default: &'static str, help: &
     Entry { key, values, default, help }
 }
 
-use Values::{Count, Number, Path, Words};
+use Values::{Count, Number, Path, Recipe, Words};
 
 #[rustfmt::skip]
 pub const TABLE: &[Entry] = &[
-    entry("method", Words("auto|fixed-stress|rpf|erpf1|erpf2|erpf|cpr|contact|amg|ilu|direct"), "auto",
+    entry("method", Words("auto|fixed-stress|rpf|erpf1|erpf2|erpf|hybrid|mimetic|approximate-inverse|double-saddle|\
+        cpr|contact|fault|t-u-p|t-p-u|embedded|amg|ilu|direct"), "auto",
         "The preconditioner. auto chooses by the roles, and steps to a sturdier one after a failure."),
+    entry("recipe", Recipe, "auto",
+        "A preconditioner of your own, in place of a method. Of the two options, the one set last holds."),
     entry("krylov", Words("gmres|fgmres|bicgstab|cg|minres|richardson"), "gmres",
         "The outer iteration. cg and minres need a symmetric matrix, and fgmres allows a host's solver that varies."),
     entry("tolerance", Number(0.0, 1.0), "1e-8",
@@ -60,10 +64,11 @@ pub const TABLE: &[Entry] = &[
     entry("save.folder", Path, "porolith-systems",
         "Where they go, each into a new numbered folder."),
     entry("factorization", Words("auto|lower|upper|full|diagonal"), "auto",
-        "Which triangles of the block factorization are applied. The papers use lower."),
-    entry("fixed_stress", Words("auto|host|local|probed|none"), "auto",
-        "The source of the fixed-stress term: the host, a small solve for each cell, or one solve for a uniform \
-         pressure. auto scales the host's to the size of the local one, or takes that one if the host has none."),
+        "Which triangles of the block factorization are applied. auto takes those of the method's paper."),
+    entry("fixed_stress", Words("auto|host|local|probed|diagonal|none"), "auto",
+        "The source of the fixed-stress term: the host, a small solve for each cell, one solve for a uniform \
+         pressure, or the diagonal of the stiffness. auto scales the host's to the size of the local one, or takes \
+         that one if the host has none; hybrid and mimetic take the diagonal one."),
     entry("fixed_stress.factor", Number(0.0, 1e6), "auto",
         "Multiplies the fixed-stress term. The papers use 1."),
     entry("rpf.alpha", Words("cell|single"), "cell",
@@ -78,22 +83,53 @@ pub const TABLE: &[Entry] = &[
         "How a cell's equations are summed into its pressure equation. auto takes the host's weights if it set any."),
     entry("cpr.temperature", Words("auto|no|yes"), "auto",
         "Whether temperature gets a multigrid stage too. auto gives it one where conduction dominates."),
-    entry("BLOCK.inner", Words("auto|amg|ic|ilu|gauss-seidel|jacobi|chebyshev|direct"), "auto",
-        "The solver of a block. Without a prefix, amg, ic, jacobi and chebyshev leave the flow block alone."),
+    entry("inverse.pattern", Words("combined|static|dynamic"), "combined",
+        "The pattern of the factors of approximate-inverse: that of a matrix power, one that grows where the \
+         residual is largest, or the first and then the second."),
+    entry("inverse.power", Count(1, 10), "1",
+        "A static pattern is that of the coupling block, times the stiffness one time less than this."),
+    entry("inverse.steps", Count(1, 600), "auto",
+        "How often a pattern grows: 5 times if dynamic, and twice if combined."),
+    entry("inverse.width", Count(1, 600), "10",
+        "The entries that each step adds to a column."),
+    entry("inverse.drop", Number(0.0, 1.0), "1e-3",
+        "The pressure's matrix is formed without the entries below this share of their column."),
+    entry("saddle.schur", Words("fixed-stress|product"), "fixed-stress",
+        "The first Schur complement of double-saddle: a diagonal, or the product with the stiffness's diagonal."),
+    entry("saddle.omega", Number(1e-6, 1e6), "1",
+        "Multiplies the inverse of that Schur complement."),
+    entry("fault.schur", Words("auto|local-blocks|commutator|fsai"), "auto",
+        "The Schur complement of method=fault; fsai takes the options mechanics.fsai. auto takes the commutator, or \
+         local blocks under minres."),
+    entry("condense.largest", Count(1, 10_000), "auto",
+        "The most coupled unknowns that are condensed exactly: 400, or 60 beside mechanics. Of a larger set only the \
+         diagonal is inverted."),
+    entry("BLOCK.inner", Words("auto|amg|ic|ilu|gauss-seidel|jacobi|chebyshev|fsai|direct"), "auto",
+        "The solver of a block. Without a prefix, only ilu, gauss-seidel and direct apply to flow and traction."),
     entry("BLOCK.precision", Words("auto|single|double"), "auto",
         "How the preconditioner stores its values. auto takes single unless range or conditioning forbids it."),
+    entry("BLOCK.components", Words("auto|coupled|separate"), "auto",
+        "Whether the solver sees the couplings between different components. auto drops them only in mimetic."),
     entry("BLOCK.ilu.level", Count(0, 1000), "0",
         "The level of fill k in ILU(k), as a solver or a smoother."),
     entry("BLOCK.ic.fill", Count(0, MANY), "0",
         "The entries rho that IC(rho) keeps in each column beyond those of the matrix."),
     entry("BLOCK.chebyshev.degree", Count(1, 100), "auto",
         "The degree of the polynomial: 4 as a solver and 2 as a smoother."),
+    entry("BLOCK.fsai.power", Count(0, 10), "0",
+        "FSAI starts from the pattern of this power of the matrix; 0 is the diagonal."),
+    entry("BLOCK.fsai.steps", Count(0, 600), "auto",
+        "How often each row of FSAI then grows: 20 times from the diagonal, and else not at all."),
+    entry("BLOCK.fsai.width", Count(1, 600), "auto",
+        "The entries that each step adds; auto is 1."),
+    entry("BLOCK.fsai.tolerance", Number(0.0, 1.0), "auto",
+        "A row stops growing once its Schur complement is below this share of its diagonal; auto is 0.01."),
     entry("BLOCK.amg.coarsening", Words("auto|aggregation|classical"), "auto",
         "auto takes classical coarsening for scalar blocks. Vector blocks are always aggregated."),
     entry("BLOCK.amg.aggressive", Words("auto|no|yes"), "auto",
         "Whether classical coarsening skips its first coarse level: less memory and cheaper cycles, but more of \
          them. auto does so in CPR without mechanics, from 50,000 cells."),
-    entry("BLOCK.amg.smoother", Words("auto|ilu|gauss-seidel|chebyshev|jacobi"), "auto",
+    entry("BLOCK.amg.smoother", Words("auto|ilu|gauss-seidel|chebyshev|jacobi|fsai"), "auto",
         "The smoother on every level."),
     entry("BLOCK.amg.sweeps", Count(1, 100), "auto",
         "Smoothing steps on each side of the coarse correction."),

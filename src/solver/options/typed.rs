@@ -4,10 +4,9 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use super::Options;
-use crate::compose::{Form, StressSource, Weighting};
-use crate::inner::{AmgSettings, Coarsening, Cycle, Host, InnerKind, InnerSettings, SmootherKind};
-use crate::methods::{Block, Method, RpfSettings, Settings};
-use crate::sparse::{Isa, Precision};
+use crate::inner::{Character, Host, InnerKind, InnerSettings, Keyed, Named, Word};
+use crate::methods::{Block, Method, Settings, parse};
+use crate::sparse::Isa;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KrylovKind {
@@ -62,9 +61,6 @@ pub struct Config {
     pub save_folder: PathBuf,
 }
 
-const YES_OR_NO: &[(&str, bool)] = &[("yes", true), ("no", false)];
-const PRECISIONS: &[(&str, Precision)] = &[("single", Precision::Single), ("double", Precision::Double)];
-
 impl Options {
     fn text(&self, key: &str) -> &str {
         self.get(key).expect("the key is in the table")
@@ -87,7 +83,7 @@ impl Options {
         meaning
     }
 
-    pub fn config(&self, hosts: &[Option<Host>; 4]) -> Config {
+    pub fn config(&self, hosts: &[Option<Host>; Block::ALL.len()]) -> Config {
         use KrylovKind::{BiCgStab, Cg, Fgmres, Gmres, Minres, Richardson};
         let krylovs = [Gmres, Fgmres, BiCgStab, Cg, Minres, Richardson].map(|kind| (kind.name(), kind));
         let krylov = self.word("krylov", &krylovs).unwrap_or(Gmres);
@@ -110,81 +106,27 @@ impl Options {
         }
     }
 
-    fn preconditioner(&self, hosts: &[Option<Host>; 4], symmetric: bool) -> Settings {
-        let forms =
-            [("lower", Form::Lower), ("upper", Form::Upper), ("full", Form::Full), ("diagonal", Form::Diagonal)];
-        let sources = [
-            ("host", StressSource::Host),
-            ("local", StressSource::Local),
-            ("probed", StressSource::Probed),
-            ("none", StressSource::None),
-        ];
-        let weightings = [
-            ("quasi-impes", Weighting::QuasiImpes),
-            ("true-impes", Weighting::TrueImpes),
-            ("sum", Weighting::Sum),
-            ("dynamic", Weighting::Dynamic),
-            ("host", Weighting::Host),
-        ];
-        Settings {
-            method: self.word("method", Method::NAMES),
-            inner: Block::ALL.map(|block| self.inner(block, symmetric)),
-            hosts: hosts.clone(),
-            precision: self.word("precision", PRECISIONS),
-            form: self.word("factorization", &forms),
-            stress: self.word("fixed_stress", &sources),
-            stress_factor: self.number("fixed_stress.factor"),
-            rpf: RpfSettings {
-                per_cell: self.text("rpf.alpha") == "cell",
-                omega: self.required("rpf.omega"),
-                bounded: self.text("rpf.bounded") == "yes",
-                steps: self.required("rpf.steps"),
-            },
-            weighting: self.word("cpr.weights", &weightings),
-            temperature_stage: self.word("cpr.temperature", YES_OR_NO),
+    fn preconditioner(&self, hosts: &[Option<Host>; Block::ALL.len()], symmetric: bool) -> Settings {
+        let (inner, hosts) = (Block::ALL.map(|block| self.inner(block, symmetric)), hosts.clone());
+        let settings = Settings { inner, hosts, ..Settings::default() }.with(|key| Some(self.text(key)));
+        match self.text("recipe") {
+            "auto" => settings,
+            text => {
+                let recipe = parse(text, &|_, value| Ok(value.into())).expect("it was checked when it was set");
+                Settings { method: Some(Method::Own), recipe: Some(recipe), ..settings }
+            }
         }
     }
 
     fn inner(&self, block: Block, symmetric: bool) -> InnerSettings {
-        let key = |key: &str| format!("{}.{key}", block.name());
-        let kinds = [
-            ("amg", InnerKind::Amg),
-            ("ic", InnerKind::Ic),
-            ("ilu", InnerKind::Ilu),
-            ("gauss-seidel", InnerKind::GaussSeidel),
-            ("jacobi", InnerKind::Jacobi),
-            ("chebyshev", InnerKind::Chebyshev),
-            ("direct", InnerKind::Direct),
-        ];
-        let smoothers = [
-            ("ilu", SmootherKind::Ilu),
-            ("gauss-seidel", SmootherKind::GaussSeidel),
-            ("chebyshev", SmootherKind::Chebyshev),
-            ("jacobi", SmootherKind::Jacobi),
-        ];
-        let coarsenings = [("aggregation", Coarsening::Aggregation), ("classical", Coarsening::Classical)];
+        let own = |key: &str| format!("{}.{key}", block.word());
         let applies = |kind: &InnerKind| {
             let suits_any_matrix = matches!(kind, InnerKind::Ilu | InnerKind::GaussSeidel | InnerKind::Direct);
-            block != Block::Flow || suits_any_matrix || self.values.contains_key(&key("inner"))
+            block.character() != Character::General || suits_any_matrix || self.values.contains_key(&own("inner"))
         };
-        InnerSettings {
-            kind: self.word(&key("inner"), &kinds).filter(applies),
-            direct_limit: self.required("direct_limit"),
-            precision: self.word(&key("precision"), PRECISIONS),
-            ilu_level: self.required(&key("ilu.level")),
-            ic_fill: self.required(&key("ic.fill")),
-            chebyshev_degree: self.number(&key("chebyshev.degree")),
-            amg: AmgSettings {
-                coarsening: self.word(&key("amg.coarsening"), &coarsenings),
-                smoother: self.word(&key("amg.smoother"), &smoothers),
-                sweeps: self.number(&key("amg.sweeps")),
-                cycle: self.word(&key("amg.cycle"), &[("v", Cycle::V), ("w", Cycle::W)]),
-                threshold: self.number(&key("amg.threshold")),
-                aggressive: self.word(&key("amg.aggressive"), YES_OR_NO),
-                rigid_body_modes: self.word(&key("amg.rigid_body_modes"), YES_OR_NO),
-            },
-            symmetric,
-        }
+        let (kind, direct_limit) = (InnerKind::read(self.text(&own("inner"))), self.required("direct_limit"));
+        InnerSettings { kind: kind.filter(applies), direct_limit, symmetric, ..InnerSettings::default() }
+            .with(|key| Some(self.text(&own(key))))
     }
 }
 

@@ -3,9 +3,9 @@
 //! three-field mixed finite element coupled poromechanics"), and for mimetic differences (Borio et al., "Hybrid mimetic
 //! finite-difference and virtual element formulation for coupled poromechanics").
 
-use super::{Block, Settings, has, is_single_phase};
+use super::{Settings, has, is_single_phase};
 use crate::compose::{Form, StressSource};
-use crate::inner::{Components, Named};
+use crate::inner::Named;
 use crate::system::{Kind, Part};
 
 pub fn fits(parts: &[Part]) -> bool {
@@ -13,18 +13,18 @@ pub fn fits(parts: &[Part]) -> bool {
 }
 
 pub fn finite_elements(parts: &[Part], settings: &Settings) -> String {
-    triangular("auto", "diagonal", parts, settings)
+    triangular("diagonal", parts, settings)
 }
 
+/// The paper also separates the components of displacement, which more than doubles the count.
 pub fn mimetic(parts: &[Part], settings: &Settings) -> String {
-    let components = settings.inner[Block::Mechanics as usize].components.unwrap_or(Components::Separate);
-    triangular(&format!("auto(components={})", components.word()), "l1", parts, settings)
+    triangular("l1", parts, settings)
 }
 
-fn triangular(mechanics: &str, cells: &str, parts: &[Part], settings: &Settings) -> String {
+fn triangular(cells: &str, parts: &[Part], settings: &Settings) -> String {
     let (form, source) = (settings.form_or(Form::Upper), settings.stress.unwrap_or(StressSource::Diagonal).word());
     let flow = without_fluxes(parts, format!("{form}(cells, {cells}, same, auto)"));
-    format!("{form}(mechanics, fixed-stress(source={source}), {mechanics}, {flow})")
+    format!("{form}(mechanics, fixed-stress(source={source}), auto, {flow})")
 }
 
 /// Condenses each cell's fluxes ahead of `flow`, if the host has left them beside its face pressures.

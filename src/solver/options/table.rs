@@ -109,7 +109,7 @@ pub const TABLE: &[Entry] = &[
     entry("BLOCK.precision", Words("auto|single|double"), "auto",
         "How the preconditioner stores its values. auto takes single unless range or conditioning forbids it."),
     entry("BLOCK.components", Words("auto|coupled|separate"), "auto",
-        "Whether the solver sees the couplings between different components. auto drops them only in mimetic."),
+        "Whether the solver sees the couplings between different components. auto keeps them."),
     entry("BLOCK.ilu.level", Count(0, 1000), "0",
         "The level of fill k in ILU(k), as a solver or a smoother."),
     entry("BLOCK.ic.fill", Count(0, MANY), "0",

@@ -15,7 +15,7 @@ fn solver(options: &str) -> Result<Solver> {
     Ok(solver)
 }
 
-fn iterations(report: Report) -> Result<usize> {
+pub fn iterations(report: Report) -> Result<usize> {
     if report.converged() { Ok(report.iterations) } else { Err(report.summary().into()) }
 }
 

@@ -3,11 +3,17 @@
 //! `cargo run --release --example paper_tables -- 80` goes up to a/h = 80. The default is 20. Names after the
 //! number, such as `80 erpf2-amg staircase`, choose among the tables.
 
+mod answers;
+mod beams;
+mod checked_tables;
 mod counts;
-
-use std::fmt::Display;
+mod growth;
+mod inverses;
+mod spectrum;
+mod table;
 
 use counts::{BLOCK_TRIANGULAR, Result, consolidation, random_solution, staircase};
+use table::{beside, heading, row, shown};
 
 const POISSON: [f64; 5] = [0.0, 0.1, 0.2, 0.3, 0.4];
 /// Castelletto, White and Ferronato, Table 4: by a/h, for each of `POISSON`.
@@ -48,13 +54,19 @@ const STAIRCASE: [(usize, usize, f64); 2] = [(32, 88_307, 13.5), (64, 680_419, 1
 /// Prints a table, up to the given a/h.
 type Table = fn(usize);
 
-const TABLES: [(&str, Table); 6] = [
+const TABLES: [(&str, Table); 12] = [
     ("triangular", triangular),
     ("erpf1", erpf1),
     ("erpf2", |finest| erpf2(finest, "ERPF2, direct inner solves", "", ERPF2_DIRECT)),
     ("erpf2-amg", |finest| erpf2(finest, "ERPF2, AMG", "inner=amg direct_limit=100", ERPF2_AMG)),
     ("methods", all_methods),
     ("staircase", two_stage),
+    ("hybrid", checked_tables::hybrid),
+    ("mimetic", checked_tables::mimetic),
+    ("inverse", checked_tables::inverse),
+    ("double-saddle", checked_tables::double_saddle),
+    ("eigenvalues", checked_tables::eigenvalues),
+    ("growth", checked_tables::growth),
 ];
 
 fn main() -> Result<()> {
@@ -109,24 +121,4 @@ fn two_stage(finest: usize) {
     for (cells, unknowns, paper) in STAIRCASE.into_iter().filter(|row| row.0 <= finest) {
         row(unknowns, [beside(staircase(cells), paper)]);
     }
-}
-
-fn heading(title: &str, corner: &str, columns: impl IntoIterator<Item = impl Display>) {
-    let columns: Vec<_> = columns.into_iter().collect();
-    println!("\n## {title}\n");
-    row(corner, &columns);
-    println!("|{}", "---|".repeat(columns.len() + 1));
-}
-
-fn row(name: impl Display, cells: impl IntoIterator<Item = impl Display>) {
-    println!("| {name} |{}", cells.into_iter().map(|cell| format!(" {cell} |")).collect::<String>());
-}
-
-/// A mean gets one decimal, and a whole number none.
-fn shown(count: Result<impl Display>) -> String {
-    count.map_or_else(|error| error.to_string(), |count| format!("{count:.1}"))
-}
-
-fn beside(count: Result<impl Display>, published: impl Display) -> String {
-    format!("{} ({published:.1})", shown(count))
 }

@@ -1,11 +1,6 @@
-//! Iteration counts against the papers', and against those of an independent implementation of their algorithms.
-//! `docs/papers.md` has the full tables.
-#![cfg(feature = "gallery")]
+//! The block triangular, relaxed and two-stage preconditioners.
 
-#[path = "../examples/paper_tables/counts.rs"]
-mod counts;
-
-use counts::{BLOCK_TRIANGULAR, consolidation, random_solution, staircase};
+use crate::counts::{BLOCK_TRIANGULAR, consolidation, random_solution, staircase};
 
 #[test]
 fn the_block_triangular_counts_are_those_of_castelletto_white_and_ferronato() {

@@ -4,7 +4,7 @@ use porolith::gallery::{Cantilever, Discretization, Elements, Flow, Model};
 use porolith::io::LinearSystem;
 use porolith::{Role, Solver};
 
-use crate::answers::{ACCURACY, Answer, answer, count, loaded, multiply, role_of, with_reference};
+use crate::answers::{Answer, answer, count, loaded, multiply, role_of, with_reference};
 use crate::counts::Result;
 
 /// The papers' steps, in seconds.
@@ -80,12 +80,12 @@ impl Beam {
 
 /// Frigo, Castelletto, Ferronato and White, with direct inner solves: GMRES to 1e-6 under the load, but on the balanced
 /// system. A `solver` that has seen the same mesh keeps its factors of the stiffness.
-pub fn hybrid(solver: &mut Solver, beam: Beam, dt: f64) -> Result<usize> {
+pub fn hybrid(solver: &mut Solver, beam: Beam, dt: f64) -> Result<Answer> {
     let mut system = beam.first_step(dt)?;
     system.residual_weights = beam.model()?.manufactured(dt, 0)?.residual_weights;
     solver.set_options("method=hybrid inner=direct reuse=rebuild stop=plain tolerance=1e-6")?;
     solver.load(&system)?;
-    count(solver, &system, ACCURACY)
+    answer(solver, &system)
 }
 
 /// Borio and others drop the couplings between the components of displacement.

@@ -186,6 +186,7 @@ impl fmt::Display for Report {
         )?;
         let (applications, threads, megabytes) = (self.applications, self.threads, self.peak_bytes as f64 / 1e6);
         write!(out, "applications {applications}, threads {threads}, peak memory {megabytes:.1} MB")?;
+        write!(out, "\nrecipe={}", self.resolved_recipe)?;
         self.notes.iter().try_for_each(|note| write!(out, "\nnote: {note}"))
     }
 }

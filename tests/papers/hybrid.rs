@@ -6,11 +6,17 @@ use porolith::gallery::Flow;
 use crate::answers::{ACCURACY, Answer, answer, loaded};
 use crate::beams::{Beam, DRAINING, SEPARATE, UNDRAINED, hybrid, mimetic};
 
+#[track_caller]
+fn checked(answer: Answer) -> usize {
+    assert!(answer.error <= ACCURACY, "{answer:?}");
+    answer.iterations
+}
+
 #[test]
 fn stabilisation_more_than_halves_the_count_and_keeps_it_below_the_papers_39() {
     let (mut solver, beam) = (Solver::new(), Beam::solid(10, Flow::Hybrid));
     let cases = [(beam, UNDRAINED), (beam.stabilized(false), UNDRAINED), (beam, DRAINING)];
-    let found @ [stabilized, plain, _] = cases.map(|(beam, dt)| hybrid(&mut solver, beam, dt).unwrap());
+    let found @ [stabilized, plain, _] = cases.map(|(beam, dt)| checked(hybrid(&mut solver, beam, dt).unwrap()));
     assert!(stabilized <= 39 && 2 * stabilized <= plain, "{found:?}");
     // The counts of an independent implementation.
     assert!(found.iter().zip([13, 40, 18]).all(|(found, expected)| found.abs_diff(expected) <= 1), "{found:?}");
@@ -19,7 +25,7 @@ fn stabilisation_more_than_halves_the_count_and_keeps_it_below_the_papers_39() {
 #[test]
 fn condensing_the_fluxes_in_the_solver_costs_no_iterations() {
     let forms = [Flow::Hybrid, Flow::HybridWithFluxes].map(|flow| Beam::solid(6, flow));
-    let [condensed, kept] = forms.map(|beam| hybrid(&mut Solver::new(), beam, DRAINING).unwrap());
+    let [condensed, kept] = forms.map(|beam| checked(hybrid(&mut Solver::new(), beam, DRAINING).unwrap()));
     assert!(kept <= condensed + 1, "{kept} against {condensed}");
 }
 

@@ -31,6 +31,24 @@ fn three_fields_with_every_method() {
 }
 
 #[test]
+fn the_stabilised_cantilever_with_its_own_methods() {
+    let mixed = [
+        "approximate-inverse",
+        "approximate-inverse inverse.pattern=static inner=fsai",
+        "approximate-inverse inverse.pattern=dynamic amg.smoother=fsai fsai.power=1",
+        "double-saddle",
+        "double-saddle saddle.schur=product saddle.omega=0.1",
+    ];
+    let hybrid = ["auto", "hybrid", "mimetic", "mimetic components=separate", "double-saddle"];
+    for (flow, methods) in [(Flow::Mixed, mixed), (Flow::Hybrid, hybrid), (Flow::HybridWithFluxes, hybrid)] {
+        let mut form = Discretization::default();
+        (form.dimension, form.flow, form.stabilized) = (2, flow, true);
+        let system = cantilever(10, 0.1, form);
+        methods.iter().for_each(|method| assert_invariant(&system, &format!("method={method}")));
+    }
+}
+
+#[test]
 fn undrained_and_two_fields() {
     let mut two_fields = Discretization::default();
     two_fields.flow = Flow::TwoPoint;

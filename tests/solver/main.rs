@@ -4,10 +4,12 @@
 mod bad_input;
 mod contact;
 mod flow;
+mod fsai;
 mod input;
 mod invariance;
 mod methods;
 mod options;
+mod recipes;
 mod reuse;
 mod stopping;
 mod support;

@@ -34,19 +34,6 @@ fn every_form_and_fixed_stress_term() {
     }
 }
 
-/// Only the rows and columns of one label.
-fn field_alone(system: &LinearSystem, label: i32) -> LinearSystem {
-    let (start, end) =
-        (system.labels.partition_point(|&own| own < label), system.labels.partition_point(|&own| own <= label));
-    let inside = |row: &Vec<(usize, f64)>| {
-        row.iter().filter(|own| (start..end).contains(&own.0)).map(|own| (own.0 - start, own.1)).collect()
-    };
-    let rows = rows_of(&system.matrix)[start..end].iter().map(inside).collect();
-    let mut alone = system_of(&rows, vec![0; end - start], &[system.roles[label as usize].1]);
-    (alone.dimension, alone.coordinates) = (system.dimension, system.coordinates.clone().filter(|_| label == 0));
-    alone
-}
-
 #[test]
 fn a_single_field_gets_multigrid_under_every_krylov_method() {
     let mut two_fields = Discretization::default();
@@ -89,12 +76,25 @@ fn auto_takes_rpf_in_the_undrained_limit_and_gains_by_it() {
 }
 
 #[test]
+fn auto_eliminates_down_to_the_face_pressures_and_its_counts_stay_flat() {
+    for flow in [Flow::Hybrid, Flow::HybridWithFluxes] {
+        let mut form = Discretization::default();
+        (form.dimension, form.flow, form.stabilized) = (2, flow, true);
+        let [coarse, fine] = [12, 48].map(|cells| assert_solves(&cantilever(cells, 0.1, form), ""));
+        assert!(fine.recipe.contains("face pressures"), "{}", fine.recipe);
+        assert_eq!(fine.resolved_recipe.contains("condense(flux, "), flow == Flow::HybridWithFluxes);
+        assert!(fine.resolved_recipe.contains("full(cells, blocks, same, pressure:amg)"), "{}", fine.resolved_recipe);
+        assert!(fine.iterations <= coarse.iterations + 5, "{coarse}\n{fine}");
+    }
+}
+
+#[test]
 fn apply_is_linear_to_double_precision() {
     let system = mandel(20, 4.5, Discretization::default());
     let exact = system.solution.as_ref().unwrap();
     let other: Vec<_> = exact.iter().zip(random_vector(exact.len(), 5)).map(|(x, factor)| x * factor).collect();
     let (r, s) = (&system.rhs, product(&system.matrix, &other));
-    for method in ["fixed-stress", "erpf1", "erpf2"] {
+    for method in ["fixed-stress", "erpf1", "erpf2", "double-saddle", "approximate-inverse inverse.pattern=static"] {
         let mut solver = solver_with(&format!("method={method} threads=2"));
         solver.load(&system).unwrap();
         let mut apply = |r: &[f64]| {

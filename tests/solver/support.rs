@@ -1,4 +1,4 @@
-use porolith::gallery::{Discretization, Layered, Mandel, Simulation};
+use porolith::gallery::{Cantilever, Discretization, Layered, Mandel, Simulation};
 use porolith::io::{CsrMatrix, LinearSystem};
 use porolith::{Report, Role, Solver};
 
@@ -65,6 +65,25 @@ pub fn layered(cells: usize, dt: f64, discretization: Discretization) -> LinearS
     let mut layered = Layered::default();
     layered.cells = cells;
     layered.model(discretization).unwrap().manufactured(dt, 1).unwrap()
+}
+
+pub fn cantilever(cells: usize, dt: f64, discretization: Discretization) -> LinearSystem {
+    let mut beam = Cantilever::default();
+    beam.cells = cells;
+    beam.model(discretization).unwrap().manufactured(dt, 1).unwrap()
+}
+
+/// Only the rows and columns of one label.
+pub fn field_alone(system: &LinearSystem, label: i32) -> LinearSystem {
+    let (start, end) =
+        (system.labels.partition_point(|&own| own < label), system.labels.partition_point(|&own| own <= label));
+    let inside = |row: &Vec<(usize, f64)>| {
+        row.iter().filter(|own| (start..end).contains(&own.0)).map(|own| (own.0 - start, own.1)).collect()
+    };
+    let rows = rows_of(&system.matrix)[start..end].iter().map(inside).collect();
+    let mut alone = system_of(&rows, vec![0; end - start], &[system.roles[label as usize].1]);
+    (alone.dimension, alone.coordinates) = (system.dimension, system.coordinates.clone().filter(|_| label == 0));
+    alone
 }
 
 /// The first `count` Jacobians of a simulation, each with its direct solution.

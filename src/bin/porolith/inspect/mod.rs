@@ -38,6 +38,7 @@ impl Inspect {
         Bar::during("setting up", || self.settings.load(&mut solver, &system).and_then(|()| solver.setup()))
             .map_err(Failure::in_system(&self.system))?;
         say(format!("method={}", solver.method().unwrap_or_default()))?;
+        say(format!("recipe={}", solver.resolved_recipe().unwrap_or_default()))?;
         say(solver.recipe().unwrap_or_default().trim_end())
     }
 }

@@ -163,6 +163,12 @@ typedef int32_t porolith_reason;
 #endif // __cplusplus
 
 /**
+ * Finds the fixed point of a host's sweep x <- g(x), such as a flow solve followed by a mechanics solve. The rules for
+ * a solver hold for it too.
+ */
+typedef struct porolith_accelerator porolith_accelerator;
+
+/**
  * One linear system with its description, options, preconditioner and last report.
  */
 typedef struct porolith_solver porolith_solver;
@@ -190,6 +196,12 @@ typedef int (*porolith_block_setup)(void *context,
  * function returns. Returns 0, or anything else for a failure.
  */
 typedef int (*porolith_operator)(void *context, int64_t rows, const double *x, double *y);
+
+/**
+ * Replaces each of the `count` numbers in `sums` by its sum over all processes, the same on each, as MPI_Allreduce
+ * does. Returns 0, or anything else for a failure.
+ */
+typedef int (*porolith_global_sum)(void *context, int64_t count, double *sums);
 
 #ifdef __cplusplus
 extern "C" {
@@ -464,6 +476,13 @@ porolith_status porolith_set_near_null_vectors(porolith_solver *solver,
 porolith_status porolith_set_fixed_stress(porolith_solver *solver, int64_t rows, const double *diagonal);
 
 /**
+ * Writes the term that the fixed-stress split adds to the flow equations, for a host that runs that iteration
+ * itself, in the form that porolith_set_fixed_stress takes. The rows of other unknowns get 0. The options fixed_stress
+ * and fixed_stress.factor apply. No preconditioner is built or changed, and `diagonal` is not kept.
+ */
+porolith_status porolith_get_fixed_stress(porolith_solver *solver, int64_t rows, double *diagonal);
+
+/**
  * Sets the weight of every row in its cell's pressure equation. The array is copied.
  * Zero `rows` takes them away again.
  */
@@ -542,6 +561,21 @@ porolith_status porolith_solve_from_guess(porolith_solver *solver, int64_t rows,
  * system or an option changes. Both vectors have `rows` entries, and may overlap or be one array. Neither is kept.
  */
 porolith_status porolith_apply(porolith_solver *solver, int64_t rows, const double *r, double *z);
+
+/**
+ * Estimates the extreme eigenvalues of the preconditioned matrix from `steps` Arnoldi steps, 1 to 500; 60 usually give
+ * two digits. It sets up if need be, and ignores a host's operator.
+ *
+ * The first four results are real parts: the lowest, the negative and the positive one nearest zero (NaN if there is
+ * none), and the highest. The last is the largest imaginary part. A null pointer skips its result.
+ */
+porolith_status porolith_estimate_eigenvalues(porolith_solver *solver,
+                                              int64_t steps,
+                                              double *lowest,
+                                              double *highest_negative,
+                                              double *lowest_positive,
+                                              double *highest,
+                                              double *imaginary);
 
 /**
  * Writes the matrix, its description, the options and the right-hand side `b` as a system folder, which the command
@@ -670,6 +704,106 @@ porolith_status porolith_get_field_plain_residual(const porolith_solver *solver,
  * Gets an estimate of the relative error in a label's unknowns, or NaN if none was made (stop=plain).
  */
 porolith_status porolith_get_field_error_estimate(const porolith_solver *solver, int64_t label, double *error);
+
+/**
+ * Makes an accelerator with the default options. The caller owns `*accelerator` and releases it with
+ * porolith_accelerator_destroy.
+ *
+ * The host keeps its loop: start(x); while (is_running()) { x = g(x); step(x); }. A sweep must depend on x alone, so
+ * it may not commit any history until the run is over.
+ */
+porolith_status porolith_accelerator_create(porolith_accelerator **accelerator);
+
+/**
+ * Releases an accelerator. A null `accelerator` is harmless.
+ */
+porolith_status porolith_accelerator_destroy(porolith_accelerator *accelerator);
+
+/**
+ * As porolith_message, for an accelerator.
+ */
+const char *porolith_accelerator_message(const porolith_accelerator *accelerator);
+
+/**
+ * As porolith_set_options, with the accelerator's own keys: method (anderson, newton-krylov or plain), tolerance,
+ * max_evaluations, depth, damping, noise, forcing, max_step, divergence and patience. POROLITH_OPTIONS is not read.
+ * Options, labels and weights count from the next start.
+ */
+porolith_status porolith_accelerator_set_options(porolith_accelerator *accelerator, const char *text);
+
+/**
+ * Gives each entry of x a label, from 0 to 63. The entries with one label form a field, which is measured against its
+ * own size, so that units do not matter. The array is copied. Zero `rows` makes one field with label 0.
+ */
+porolith_status porolith_accelerator_set_labels_i32(porolith_accelerator *accelerator,
+                                                    int64_t rows,
+                                                    const int32_t *labels);
+
+/**
+ * As porolith_accelerator_set_labels_i32, with 64-bit labels. The array is copied.
+ */
+porolith_status porolith_accelerator_set_labels_i64(porolith_accelerator *accelerator,
+                                                    int64_t rows,
+                                                    const int64_t *labels);
+
+/**
+ * Measures a field against 1 / `weight` instead of its own size. A `weight` of 0 takes that back.
+ */
+porolith_status porolith_accelerator_set_weight(porolith_accelerator *accelerator, int64_t label, double weight);
+
+/**
+ * Says that x is spread over processes, which `sum` connects; a null `sum` takes that back. They all then call start,
+ * and step or reject, together. A failure of `sum` comes back as POROLITH_NUMERICAL_FAILURE. The caller owns `context`.
+ */
+porolith_status porolith_accelerator_set_sum(porolith_accelerator *accelerator, porolith_global_sum sum, void *context);
+
+/**
+ * Begins a run from the guess `x`, and forgets any earlier one. The host's first sweep starts from `x`, which is copied.
+ */
+porolith_status porolith_accelerator_start(porolith_accelerator *accelerator,
+                                           int64_t rows,
+                                           const double *x);
+
+/**
+ * Returns 1 while the accelerator waits for a sweep, and otherwise 0, as it does for a null `accelerator`.
+ */
+int porolith_accelerator_is_running(const porolith_accelerator *accelerator);
+
+/**
+ * Takes the result of a sweep in `x`, and replaces it by the point from which to sweep next. A result that is not
+ * finite counts as a rejected sweep. `x` is not kept.
+ *
+ * Returns POROLITH_OK while the run goes on, and when it has converged: `x` then stays as it is, so the host's state is
+ * that of its last sweep. Any other status ends the run. If that was for lack of convergence, `x` is the best iterate.
+ */
+porolith_status porolith_accelerator_step(porolith_accelerator *accelerator, int64_t rows, double *x);
+
+/**
+ * In place of porolith_accelerator_step after a sweep that failed. `x` gets a point nearer to the last good one.
+ */
+porolith_status porolith_accelerator_reject(porolith_accelerator *accelerator, int64_t rows, double *x);
+
+/**
+ * Gets the reason why the last run ended. POROLITH_REASON_NOT_FINITE also stands for sweeps that kept failing.
+ * Returns POROLITH_MISUSE while the run goes on, and if an error ended it.
+ */
+porolith_status porolith_accelerator_get_reason(const porolith_accelerator *accelerator, porolith_reason *reason);
+
+/**
+ * Gets the number of sweeps of this run, rejected ones included.
+ */
+porolith_status porolith_accelerator_get_evaluations(const porolith_accelerator *accelerator, int64_t *evaluations);
+
+/**
+ * Gets the change that a sweep makes to the latest iterate, or after a failed run to the best one: the root mean
+ * square of each field relative to its size, added in squares. It is NaN before there is an iterate.
+ */
+porolith_status porolith_accelerator_get_residual(const porolith_accelerator *accelerator, double *residual);
+
+/**
+ * Gets one line on how the run stands. `*summary` is lent.
+ */
+porolith_status porolith_accelerator_get_summary(const porolith_accelerator *accelerator, const char **summary);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -87,6 +87,25 @@ struct report {
     std::vector<field_report> fields;
 };
 
+/// The extreme real parts of the preconditioned matrix's eigenvalues, and the largest imaginary part.
+struct eigenvalues {
+    double lowest, highest_negative, lowest_positive, highest, imaginary;
+};
+
+namespace detail {
+
+/// No exception may pass through the library. It waits in `thrown` until the library has returned.
+template <class Call> int guarded(std::exception_ptr &thrown, Call call) noexcept {
+    try {
+        return call() ? 1 : 0;
+    } catch (...) {
+        thrown = std::current_exception();
+        return 1;
+    }
+}
+
+} // namespace detail
+
 /// Can be moved but not copied. An exception from a callback ends the call that ran it, and is thrown from there.
 class solver {
     using i32s = span<const std::int32_t>;
@@ -163,6 +182,11 @@ public:
         check(porolith_set_near_null_vectors(c_handle(), share("vectors", vectors, count), count, vectors.data()));
     }
     void set_fixed_stress(reals diagonal) { pass(porolith_set_fixed_stress, diagonal); }
+    std::vector<double> get_fixed_stress() {
+        std::vector<double> diagonal(static_cast<std::size_t>(get_rows()));
+        pass(porolith_get_fixed_stress, span<double>(diagonal));
+        return diagonal;
+    }
     void set_cpr_weights(reals weights) { pass(porolith_set_cpr_weights, weights); }
     void set_residual_weights(reals weights) { pass(porolith_set_residual_weights, weights); }
 
@@ -200,6 +224,12 @@ public:
     void solve(reals b, span<double> x) { run(porolith_solve, b, x); }
     void solve_from_guess(reals b, span<double> x) { run(porolith_solve_from_guess, b, x); }
     void apply(reals r, span<double> z) { run(porolith_apply, r, z); }
+    eigenvalues estimate_eigenvalues(std::int64_t steps = 60) {
+        eigenvalues found{};
+        check(porolith_estimate_eigenvalues(c_handle(), steps, &found.lowest, &found.highest_negative,
+                                            &found.lowest_positive, &found.highest, &found.imaginary));
+        return found;
+    }
     void save_system(const std::string &folder, reals b) {
         check(porolith_save_system(c_handle(), folder.c_str(), length(b), b.data()));
     }
@@ -303,15 +333,9 @@ private:
         return std::make_unique<callbacks>(callbacks{&state_->thrown, {}, {}, {}});
     }
 
-    /// No exception may pass through the library.
     template <class Call> static int guarded(void *context, Call call) noexcept {
         callbacks &host = *static_cast<callbacks *>(context);
-        try {
-            return call(host) ? 1 : 0;
-        } catch (...) {
-            *host.thrown = std::current_exception();
-            return 1;
-        }
+        return detail::guarded(*host.thrown, [&] { return call(host); });
     }
 
     static int call_monitor(void *context, std::int64_t iteration, double residual, double tolerance) {
@@ -331,6 +355,72 @@ private:
         auto size = static_cast<std::size_t>(rows);
         return guarded(context, [&](callbacks &host) {
             host.apply({x, size}, {y, size});
+            return false;
+        });
+    }
+};
+
+/// Finds the fixed point of the host's sweep. It is moved, and throws, as a solver is and does.
+class accelerator {
+public:
+    using sum_function = std::function<void(span<double> sums)>;
+
+    accelerator() : state_(std::make_unique<state>()) { check(porolith_accelerator_create(&state_->handle)); }
+
+    /// For the C API. The accelerator still owns it.
+    porolith_accelerator *c_handle() const noexcept { return state_ ? state_->handle : nullptr; }
+
+    void set_options(const std::string &text) { check(porolith_accelerator_set_options(c_handle(), text.c_str())); }
+    void set_labels(span<const std::int32_t> labels) { pass(porolith_accelerator_set_labels_i32, labels); }
+    void set_labels(span<const std::int64_t> labels) { pass(porolith_accelerator_set_labels_i64, labels); }
+    void set_weight(std::int64_t label, double weight) {
+        check(porolith_accelerator_set_weight(c_handle(), label, weight));
+    }
+    /// An empty function removes it.
+    void set_sum(sum_function sum) {
+        check(porolith_accelerator_set_sum(c_handle(), sum ? call_sum : nullptr, state_.get()));
+        state_->sum = std::move(sum);
+    }
+
+    void start(span<const double> x) { pass(porolith_accelerator_start, x); }
+    bool is_running() const noexcept { return porolith_accelerator_is_running(c_handle()) != 0; }
+    void step(span<double> x) { pass(porolith_accelerator_step, x); }
+    void reject(span<double> x) { pass(porolith_accelerator_reject, x); }
+
+    porolith_reason get_reason() const { return get<porolith_reason>(porolith_accelerator_get_reason); }
+    std::int64_t get_evaluations() const { return get<std::int64_t>(porolith_accelerator_get_evaluations); }
+    double get_residual() const { return get<double>(porolith_accelerator_get_residual); }
+    std::string get_summary() const { return get<const char *>(porolith_accelerator_get_summary); }
+
+private:
+    struct state {
+        porolith_accelerator *handle = nullptr;
+        std::exception_ptr thrown;
+        sum_function sum;
+        ~state() { porolith_accelerator_destroy(handle); }
+    };
+
+    std::unique_ptr<state> state_;
+
+    void check(porolith_status status) const {
+        if (state_ && state_->thrown) std::rethrow_exception(std::exchange(state_->thrown, nullptr));
+        if (status != POROLITH_OK) throw error(status, porolith_accelerator_message(c_handle()));
+    }
+
+    template <class Function, class T> void pass(Function call, span<T> array) {
+        check(call(c_handle(), static_cast<std::int64_t>(array.size()), array.data()));
+    }
+
+    template <class T, class Function> T get(Function getter) const {
+        T result{};
+        check(getter(c_handle(), &result));
+        return result;
+    }
+
+    static int call_sum(void *context, std::int64_t count, double *sums) {
+        state &own = *static_cast<state *>(context);
+        return detail::guarded(own.thrown, [&] {
+            own.sum({sums, static_cast<std::size_t>(count)});
             return false;
         });
     }

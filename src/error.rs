@@ -84,3 +84,9 @@ impl From<std::collections::TryReserveError> for Error {
         Self::new(ErrorKind::OutOfMemory, "out of memory")
     }
 }
+
+/// The start of a word from outside, so that neither a message nor the search for the nearest name grows with it.
+pub(crate) fn excerpt(word: &str) -> String {
+    const LETTERS: usize = 60;
+    word.char_indices().nth(LETTERS).map_or_else(|| word.into(), |(end, _)| format!("{}...", &word[..end]))
+}

@@ -2,7 +2,7 @@
 //! geomechanics simulators.
 
 #![warn(missing_docs)]
-#![deny(unsafe_code)]
+#![deny(unsafe_code, clippy::undocumented_unsafe_blocks)]
 
 mod compose;
 mod error;
@@ -23,5 +23,6 @@ pub mod io;
 
 pub use error::{Error, ErrorKind, Result};
 pub use inner::{HostBlock, HostSolver};
-pub use solver::{FieldReport, OptionInfo, Progress, Report, Reuse, Solver, StopReason, options};
+pub use krylov::Eigenvalues;
+pub use solver::{Accelerator, FieldReport, OptionInfo, Progress, Report, Reuse, Solver, StopReason, options};
 pub use system::{BlockOrder, Csr, Indices, Role};

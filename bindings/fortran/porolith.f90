@@ -1,9 +1,9 @@
-! Porolith for Fortran: a solver type over the C API, with ordinary arrays and strings, counting from 1.
+! Porolith for Fortran: types over the C API, with ordinary arrays and strings, counting from 1.
 ! SPDX-License-Identifier: MIT OR Apache-2.0
 !
-! Every method but message returns a status. porolith.h documents each under the same name; here the lengths come
-! from the arrays. Integer scalars are class(*), and no argument is logical, so that the host and this file need not
-! be compiled with the same default kinds. Compile porolith_c.f90 first.
+! Every method but message and is_running returns a status. porolith.h documents each under the same name; here the
+! lengths come from the arrays. Integer scalars are class(*), and no argument is logical, so that the host and this
+! file need not be compiled with the same default kinds. Compile porolith_c.f90 first.
 
 module porolith_native
   use, intrinsic :: iso_c_binding
@@ -11,6 +11,7 @@ module porolith_native
   implicit none
   private
   public :: porolith_solver, porolith_report, porolith_field_report, porolith_progress, porolith_block
+  public :: porolith_accelerator, porolith_eigenvalues
   public :: version, status_name, reason_name
 
   integer, parameter :: i32 = c_int32_t, i64 = c_int64_t, dp = c_double
@@ -29,6 +30,11 @@ module porolith_native
     real(dp) :: residual = 0, plain_residual = 0, setup_seconds = 0, solve_seconds = 0
     character(:), allocatable :: krylov, reuse, summary, notes, table
     type(porolith_field_report), allocatable :: fields(:)
+  end type
+
+  !> The extreme real parts of the preconditioned matrix's eigenvalues, and the largest imaginary part.
+  type :: porolith_eigenvalues
+    real(dp) :: lowest = 0, highest_negative = 0, lowest_positive = 0, highest = 0, imaginary = 0
   end type
 
   !> What a monitor sees after an iteration. It sets stop to end the solve.
@@ -65,6 +71,12 @@ module porolith_native
       real(dp), intent(out) :: y(:)
       integer(i32), intent(inout) :: status
     end subroutine
+
+    subroutine sum_procedure(sums, status)
+      import :: dp, i32
+      real(dp), intent(inout) :: sums(:)
+      integer(i32), intent(inout) :: status
+    end subroutine
   end interface
 
   !> The host's procedures for one block, or for the outer operator.
@@ -78,6 +90,7 @@ module porolith_native
   !> What Fortran keeps beside the C handle, at an address that stays put when the solver is copied.
   type :: attachments
     procedure(monitor_procedure), pointer, nopass :: monitor => null()
+    procedure(sum_procedure), pointer, nopass :: sum => null()
     type(host_procedures) :: outer
     type(host_procedures), pointer :: blocks => null()
     !> The message of the last failure, if it was found here rather than in the library.
@@ -90,16 +103,20 @@ module porolith_native
     integer(i32) :: storage = POROLITH_GENERAL, order = POROLITH_COLUMN_MAJOR
   end type
 
-  !> A handle: assigning it makes a second name for the same solver, and only one of them is destroyed.
-  type :: porolith_solver
+  !> Assigning a handle makes a second name for the same object, and only one of them is destroyed.
+  type, abstract :: any_handle
     private
     type(c_ptr) :: handle = c_null_ptr
     type(attachments), pointer :: attached => null()
   contains
+    procedure :: c_handle
+  end type
+
+  type, extends(any_handle) :: porolith_solver
+  contains
     procedure :: create
     procedure :: destroy
     procedure :: message
-    procedure :: c_handle
     generic :: set_matrix => set_matrix_i32, set_matrix_i64
     procedure :: update_values
     generic :: set_block => set_block_i32, set_block_i64
@@ -115,6 +132,7 @@ module porolith_native
     procedure :: set_coordinates
     procedure :: set_near_null_vectors
     procedure :: set_fixed_stress
+    procedure :: get_fixed_stress
     procedure :: set_cpr_weights
     procedure :: set_residual_weights
     procedure :: set_option
@@ -131,6 +149,7 @@ module porolith_native
     procedure :: solve
     procedure :: solve_from_guess
     procedure :: apply
+    procedure :: estimate_eigenvalues
     procedure :: save_system
     procedure :: get_rows
     procedure :: get_method
@@ -141,6 +160,27 @@ module porolith_native
     procedure, private :: set_labels_i32, set_labels_i64
     procedure, private :: set_field_offsets_i32, set_field_offsets_i64
     procedure, private :: add_group_i32, add_group_i64
+  end type
+
+  type, extends(any_handle) :: porolith_accelerator
+  contains
+    procedure :: create => accelerator_create
+    procedure :: destroy => accelerator_destroy
+    procedure :: message => accelerator_message
+    procedure :: set_options => accelerator_set_options
+    generic :: set_labels => accelerator_set_labels_i32, accelerator_set_labels_i64
+    procedure :: set_weight => accelerator_set_weight
+    procedure :: set_sum => accelerator_set_sum
+    procedure :: clear_sum => accelerator_clear_sum
+    procedure :: start => accelerator_start
+    procedure :: is_running => accelerator_is_running
+    procedure :: step => accelerator_step
+    procedure :: reject => accelerator_reject
+    procedure :: get_reason => accelerator_get_reason
+    procedure :: get_evaluations => accelerator_get_evaluations
+    procedure :: get_residual => accelerator_get_residual
+    procedure :: get_summary => accelerator_get_summary
+    procedure, private :: accelerator_set_labels_i32, accelerator_set_labels_i64
   end type
 
 contains
@@ -174,9 +214,13 @@ contains
 
   integer(i32) function destroy(self) result(status)
     class(porolith_solver), intent(inout) :: self
-    type(host_procedures), pointer :: first
     status = from_c(self, porolith_destroy(self%handle))
-    if (status == POROLITH_MISUSE) return ! Called from its own callback, so it lives on.
+    if (status /= POROLITH_MISUSE) call release(self) ! Called from its own callback, it lives on.
+  end function
+
+  subroutine release(self)
+    class(any_handle), intent(inout) :: self
+    type(host_procedures), pointer :: first
     self%handle = c_null_ptr
     if (.not. associated(self%attached)) return
     do while (associated(self%attached%blocks))
@@ -185,19 +229,25 @@ contains
       deallocate (first)
     end do
     deallocate (self%attached)
-  end function
+  end subroutine
 
   function message(self)
     class(porolith_solver), intent(in) :: self
     character(:), allocatable :: message
     call copy_text(porolith_message(self%handle), message)
-    if (.not. associated(self%attached)) return
-    if (allocated(self%attached%refusal)) message = self%attached%refusal
+    call prefer_refusal(self, message)
   end function
 
-  !> The solver as the C API takes it, for the interfaces in porolith_c or for the host's C code.
+  subroutine prefer_refusal(self, message)
+    class(any_handle), intent(in) :: self
+    character(:), allocatable, intent(inout) :: message
+    if (.not. associated(self%attached)) return
+    if (allocated(self%attached%refusal)) message = self%attached%refusal
+  end subroutine
+
+  !> The handle as the C API takes it, for the interfaces in porolith_c or for the host's C code.
   type(c_ptr) function c_handle(self)
-    class(porolith_solver), intent(in) :: self
+    class(any_handle), intent(in) :: self
     c_handle = self%handle
   end function
 
@@ -393,6 +443,12 @@ contains
     status = from_c(self, porolith_set_fixed_stress(self%handle, size(diagonal, kind=i64), diagonal))
   end function
 
+  integer(i32) function get_fixed_stress(self, diagonal) result(status)
+    class(porolith_solver), intent(in) :: self
+    real(dp), intent(inout) :: diagonal(:)
+    status = from_c(self, porolith_get_fixed_stress(self%handle, size(diagonal, kind=i64), diagonal))
+  end function
+
   integer(i32) function set_cpr_weights(self, weights) result(status)
     class(porolith_solver), intent(in) :: self
     real(dp), intent(in) :: weights(:)
@@ -484,7 +540,7 @@ contains
     status = from_c(self, porolith_set_operator(self%handle, c_null_funptr, c_null_ptr))
   end function
 
-  !> This and the next three are recursive because a callback may use another solver.
+  !> This and the next four are recursive because a callback may use another solver.
   recursive integer(i32) function setup(self) result(status)
     class(porolith_solver), intent(in) :: self
     status = from_c(self, porolith_setup(self%handle))
@@ -515,6 +571,14 @@ contains
     status = check_same_length(self, 'r', size(r, kind=i64), 'z', size(z, kind=i64))
     if (status /= POROLITH_OK) return
     status = from_c(self, porolith_apply(self%handle, size(r, kind=i64), r, z))
+  end function
+
+  recursive integer(i32) function estimate_eigenvalues(self, steps, found) result(status)
+    class(porolith_solver), intent(in) :: self
+    class(*), intent(in) :: steps
+    type(porolith_eigenvalues), intent(out) :: found
+    status = from_c(self, porolith_estimate_eigenvalues(self%handle, whole(steps), found%lowest, &
+      found%highest_negative, found%lowest_positive, found%highest, found%imaginary))
   end function
 
   integer(i32) function save_system(self, folder, b) result(status)
@@ -601,6 +665,121 @@ contains
     if (status == POROLITH_OK) status = porolith_get_field_error_estimate(self%handle, label, field%error_estimate)
   end function
 
+  integer(i32) function accelerator_create(self) result(status)
+    class(porolith_accelerator), intent(inout) :: self
+    if (c_associated(self%handle)) then
+      status = refuse(self, 'the accelerator exists already; destroy it before creating it again')
+      return
+    end if
+    status = porolith_accelerator_create(self%handle)
+    if (status == POROLITH_OK) allocate (self%attached)
+  end function
+
+  integer(i32) function accelerator_destroy(self) result(status)
+    class(porolith_accelerator), intent(inout) :: self
+    status = from_c(self, porolith_accelerator_destroy(self%handle))
+    if (status /= POROLITH_MISUSE) call release(self)
+  end function
+
+  function accelerator_message(self) result(message)
+    class(porolith_accelerator), intent(in) :: self
+    character(:), allocatable :: message
+    call copy_text(porolith_accelerator_message(self%handle), message)
+    call prefer_refusal(self, message)
+  end function
+
+  integer(i32) function accelerator_set_options(self, text) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    character(*), intent(in) :: text
+    status = from_c(self, porolith_accelerator_set_options(self%handle, trim(text)//c_null_char))
+  end function
+
+  integer(i32) function accelerator_set_labels_i32(self, labels) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    integer(i32), intent(in) :: labels(:)
+    status = from_c(self, porolith_accelerator_set_labels_i32(self%handle, size(labels, kind=i64), labels))
+  end function
+
+  integer(i32) function accelerator_set_labels_i64(self, labels) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    integer(i64), intent(in) :: labels(:)
+    status = from_c(self, porolith_accelerator_set_labels_i64(self%handle, size(labels, kind=i64), labels))
+  end function
+
+  integer(i32) function accelerator_set_weight(self, label, weight) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    class(*), intent(in) :: label
+    real(dp), intent(in) :: weight
+    status = from_c(self, porolith_accelerator_set_weight(self%handle, whole(label), weight))
+  end function
+
+  integer(i32) function accelerator_set_sum(self, global_sum) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    procedure(sum_procedure) :: global_sum
+    status = POROLITH_MISUSE
+    if (.not. associated(self%attached)) return
+    status = from_c(self, porolith_accelerator_set_sum(self%handle, c_funloc(call_sum), c_loc(self%attached)))
+    if (status == POROLITH_OK) self%attached%sum => global_sum
+  end function
+
+  integer(i32) function accelerator_clear_sum(self) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    status = from_c(self, porolith_accelerator_set_sum(self%handle, c_null_funptr, c_null_ptr))
+  end function
+
+  integer(i32) function accelerator_start(self, x) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    real(dp), intent(in) :: x(:)
+    status = from_c(self, porolith_accelerator_start(self%handle, size(x, kind=i64), x))
+  end function
+
+  logical(c_bool) function accelerator_is_running(self)
+    class(porolith_accelerator), intent(in) :: self
+    accelerator_is_running = logical(porolith_accelerator_is_running(self%handle) /= 0, c_bool)
+  end function
+
+  integer(i32) function accelerator_step(self, x) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    real(dp), intent(inout) :: x(:)
+    status = from_c(self, porolith_accelerator_step(self%handle, size(x, kind=i64), x))
+  end function
+
+  integer(i32) function accelerator_reject(self, x) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    real(dp), intent(inout) :: x(:)
+    status = from_c(self, porolith_accelerator_reject(self%handle, size(x, kind=i64), x))
+  end function
+
+  integer(i32) function accelerator_get_reason(self, reason) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    integer(i32), intent(out) :: reason
+    reason = -1
+    status = from_c(self, porolith_accelerator_get_reason(self%handle, reason))
+  end function
+
+  integer(i32) function accelerator_get_evaluations(self, evaluations) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    integer(i64), intent(out) :: evaluations
+    evaluations = 0
+    status = from_c(self, porolith_accelerator_get_evaluations(self%handle, evaluations))
+  end function
+
+  integer(i32) function accelerator_get_residual(self, residual) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    real(dp), intent(out) :: residual
+    residual = 0
+    status = from_c(self, porolith_accelerator_get_residual(self%handle, residual))
+  end function
+
+  integer(i32) function accelerator_get_summary(self, summary) result(status)
+    class(porolith_accelerator), intent(in) :: self
+    character(:), allocatable, intent(out) :: summary
+    type(c_ptr) :: lent
+    lent = c_null_ptr
+    status = from_c(self, porolith_accelerator_get_summary(self%handle, lent))
+    call copy_text(lent, summary)
+  end function
+
   !> What the library calls. The empty name keeps it out of the host's C symbols.
   recursive integer(c_int) function call_monitor(context, iteration, residual, tolerance) bind(C, name='')
     type(c_ptr), value :: context
@@ -646,6 +825,18 @@ contains
     status = 0
     call host%apply(x, y, status)
     call_apply = status
+  end function
+
+  recursive integer(c_int) function call_sum(context, count, sums) bind(C, name='')
+    type(c_ptr), value :: context
+    integer(c_int64_t), value :: count
+    real(c_double), intent(inout) :: sums(count)
+    type(attachments), pointer :: attached
+    integer(i32) :: status
+    call c_f_pointer(context, attached)
+    status = 0
+    call attached%sum(sums, status)
+    call_sum = status
   end function
 
   !> Finds the record of a block, or adds one.
@@ -704,7 +895,7 @@ contains
   end function
 
   integer(i32) function refuse(self, text)
-    class(porolith_solver), intent(in) :: self
+    class(any_handle), intent(in) :: self
     character(*), intent(in) :: text
     refuse = POROLITH_MISUSE
     if (associated(self%attached)) self%attached%refusal = text
@@ -712,7 +903,7 @@ contains
 
   !> Passes on a status from the library, whose message then replaces any earlier refusal.
   integer(i32) function from_c(self, status)
-    class(porolith_solver), intent(in) :: self
+    class(any_handle), intent(in) :: self
     integer(i32), intent(in) :: status
     from_c = status
     if (status == POROLITH_OK .or. .not. associated(self%attached)) return
@@ -769,11 +960,11 @@ contains
   end subroutine
 end module porolith_native
 
-!> What a host uses: the solver type, the constants, and the names that would have clashed with their C namesakes.
+!> What a host uses: the types, the constants, and the names that would have clashed with their C namesakes.
 module porolith
   use porolith_constants
   use porolith_native, only: porolith_solver, porolith_report, porolith_field_report, porolith_progress, &
-    porolith_block, porolith_version => version, porolith_status_name => status_name, &
-    porolith_reason_name => reason_name
+    porolith_block, porolith_accelerator, porolith_eigenvalues, porolith_version => version, &
+    porolith_status_name => status_name, porolith_reason_name => reason_name
   implicit none
 end module porolith

@@ -70,6 +70,14 @@ module porolith_c
       real(c_double), intent(inout) :: y(*)
       integer(c_int) :: porolith_operator
     end function
+
+    function porolith_global_sum(context, count, sums) bind(C)
+      import :: c_double, c_int, c_int64_t, c_ptr
+      type(c_ptr), value :: context
+      integer(c_int64_t), value :: count
+      real(c_double), intent(inout) :: sums(*)
+      integer(c_int) :: porolith_global_sum
+    end function
   end interface
 
   interface
@@ -365,6 +373,14 @@ module porolith_c
       integer(c_int32_t) :: porolith_set_fixed_stress
     end function
 
+    function porolith_get_fixed_stress(solver, rows, diagonal) bind(C)
+      import :: c_double, c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: rows
+      real(c_double), intent(inout) :: diagonal(*)
+      integer(c_int32_t) :: porolith_get_fixed_stress
+    end function
+
     function porolith_set_cpr_weights(solver, rows, weights) bind(C)
       import :: c_double, c_int32_t, c_int64_t, c_ptr
       type(c_ptr), value :: solver
@@ -468,6 +484,19 @@ module porolith_c
       real(c_double), intent(in) :: r(*)
       real(c_double), intent(inout) :: z(*)
       integer(c_int32_t) :: porolith_apply
+    end function
+
+    function porolith_estimate_eigenvalues(solver, steps, lowest, highest_negative, lowest_positive, highest, &
+        imaginary) bind(C)
+      import :: c_double, c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: steps
+      real(c_double), intent(inout) :: lowest
+      real(c_double), intent(inout) :: highest_negative
+      real(c_double), intent(inout) :: lowest_positive
+      real(c_double), intent(inout) :: highest
+      real(c_double), intent(inout) :: imaginary
+      integer(c_int32_t) :: porolith_estimate_eigenvalues
     end function
 
     function porolith_save_system(solver, folder, rows, b) bind(C)
@@ -651,6 +680,121 @@ module porolith_c
       integer(c_int64_t), value :: label
       real(c_double), intent(inout) :: error
       integer(c_int32_t) :: porolith_get_field_error_estimate
+    end function
+
+    function porolith_accelerator_create(accelerator) bind(C)
+      import :: c_int32_t, c_ptr
+      type(c_ptr), intent(inout) :: accelerator
+      integer(c_int32_t) :: porolith_accelerator_create
+    end function
+
+    function porolith_accelerator_destroy(accelerator) bind(C)
+      import :: c_int32_t, c_ptr
+      type(c_ptr), value :: accelerator
+      integer(c_int32_t) :: porolith_accelerator_destroy
+    end function
+
+    function porolith_accelerator_message(accelerator) bind(C)
+      import :: c_ptr
+      type(c_ptr), value :: accelerator
+      type(c_ptr) :: porolith_accelerator_message
+    end function
+
+    function porolith_accelerator_set_options(accelerator, text) bind(C)
+      import :: c_char, c_int32_t, c_ptr
+      type(c_ptr), value :: accelerator
+      character(kind=c_char), intent(in) :: text(*)
+      integer(c_int32_t) :: porolith_accelerator_set_options
+    end function
+
+    function porolith_accelerator_set_labels_i32(accelerator, rows, labels) bind(C)
+      import :: c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: accelerator
+      integer(c_int64_t), value :: rows
+      integer(c_int32_t), intent(in) :: labels(*)
+      integer(c_int32_t) :: porolith_accelerator_set_labels_i32
+    end function
+
+    function porolith_accelerator_set_labels_i64(accelerator, rows, labels) bind(C)
+      import :: c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: accelerator
+      integer(c_int64_t), value :: rows
+      integer(c_int64_t), intent(in) :: labels(*)
+      integer(c_int32_t) :: porolith_accelerator_set_labels_i64
+    end function
+
+    function porolith_accelerator_set_weight(accelerator, label, weight) bind(C)
+      import :: c_double, c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: accelerator
+      integer(c_int64_t), value :: label
+      real(c_double), value :: weight
+      integer(c_int32_t) :: porolith_accelerator_set_weight
+    end function
+
+    function porolith_accelerator_set_sum(accelerator, sum, context) bind(C)
+      import :: c_funptr, c_int32_t, c_ptr
+      type(c_ptr), value :: accelerator
+      type(c_funptr), value :: sum
+      type(c_ptr), value :: context
+      integer(c_int32_t) :: porolith_accelerator_set_sum
+    end function
+
+    function porolith_accelerator_start(accelerator, rows, x) bind(C)
+      import :: c_double, c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: accelerator
+      integer(c_int64_t), value :: rows
+      real(c_double), intent(in) :: x(*)
+      integer(c_int32_t) :: porolith_accelerator_start
+    end function
+
+    function porolith_accelerator_is_running(accelerator) bind(C)
+      import :: c_int, c_ptr
+      type(c_ptr), value :: accelerator
+      integer(c_int) :: porolith_accelerator_is_running
+    end function
+
+    function porolith_accelerator_step(accelerator, rows, x) bind(C)
+      import :: c_double, c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: accelerator
+      integer(c_int64_t), value :: rows
+      real(c_double), intent(inout) :: x(*)
+      integer(c_int32_t) :: porolith_accelerator_step
+    end function
+
+    function porolith_accelerator_reject(accelerator, rows, x) bind(C)
+      import :: c_double, c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: accelerator
+      integer(c_int64_t), value :: rows
+      real(c_double), intent(inout) :: x(*)
+      integer(c_int32_t) :: porolith_accelerator_reject
+    end function
+
+    function porolith_accelerator_get_reason(accelerator, reason) bind(C)
+      import :: c_int32_t, c_ptr
+      type(c_ptr), value :: accelerator
+      integer(c_int32_t), intent(inout) :: reason
+      integer(c_int32_t) :: porolith_accelerator_get_reason
+    end function
+
+    function porolith_accelerator_get_evaluations(accelerator, evaluations) bind(C)
+      import :: c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: accelerator
+      integer(c_int64_t), intent(inout) :: evaluations
+      integer(c_int32_t) :: porolith_accelerator_get_evaluations
+    end function
+
+    function porolith_accelerator_get_residual(accelerator, residual) bind(C)
+      import :: c_double, c_int32_t, c_ptr
+      type(c_ptr), value :: accelerator
+      real(c_double), intent(inout) :: residual
+      integer(c_int32_t) :: porolith_accelerator_get_residual
+    end function
+
+    function porolith_accelerator_get_summary(accelerator, summary) bind(C)
+      import :: c_int32_t, c_ptr
+      type(c_ptr), value :: accelerator
+      type(c_ptr), intent(inout) :: summary
+      integer(c_int32_t) :: porolith_accelerator_get_summary
     end function
   end interface
 end module porolith_c

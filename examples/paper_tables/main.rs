@@ -9,10 +9,12 @@ mod checked_tables;
 mod counts;
 mod growth;
 mod inverses;
+mod sequential;
 mod spectrum;
 mod table;
 
 use counts::{BLOCK_TRIANGULAR, Result, consolidation, random_solution, staircase};
+use porolith::io::LinearSystem;
 use table::{beside, heading, row, shown};
 
 const POISSON: [f64; 5] = [0.0, 0.1, 0.2, 0.3, 0.4];
@@ -54,7 +56,7 @@ const STAIRCASE: [(usize, usize, f64); 2] = [(32, 88_307, 13.5), (64, 680_419, 1
 /// Prints a table, up to the given a/h.
 type Table = fn(usize);
 
-const TABLES: [(&str, Table); 12] = [
+const TABLES: [(&str, Table); 13] = [
     ("triangular", triangular),
     ("erpf1", erpf1),
     ("erpf2", |finest| erpf2(finest, "ERPF2, direct inner solves", "", ERPF2_DIRECT)),
@@ -67,6 +69,7 @@ const TABLES: [(&str, Table); 12] = [
     ("double-saddle", checked_tables::double_saddle),
     ("eigenvalues", checked_tables::eigenvalues),
     ("growth", checked_tables::growth),
+    ("sequential", accelerators),
 ];
 
 fn main() -> Result<()> {
@@ -121,4 +124,28 @@ fn two_stage(finest: usize) {
     for (cells, unknowns, paper) in STAIRCASE.into_iter().filter(|row| row.0 <= finest) {
         row(unknowns, [beside(staircase(cells), paper)]);
     }
+}
+
+/// The table of `docs/coupling.md`.
+fn accelerators(finest: usize) {
+    use sequential::{Host, Term, layered, mandel};
+    const METHODS: [&str; 3] = ["plain", "anderson", "newton-krylov"];
+    let print = |name: &str, system: porolith::Result<LinearSystem>, terms: &[Term]| -> Result<()> {
+        let system = system?;
+        for &term in terms {
+            let mut host = Host::new(&system, term)?;
+            let count = |method| -> Result<String> {
+                let (run, error) = host.iterate(&format!("method={method}"))?;
+                Ok(if run.converged() { format!("{} ({error:.0e})", run.evaluations()) } else { run.summary() })
+            };
+            let counts = METHODS.map(count).map(|count| count.unwrap_or_else(|error| error.to_string()));
+            row(format!("{name} | {} | {term:?}", system.rhs.len()), counts);
+        }
+        Ok(())
+    };
+    heading("Sequential coupling: sweeps (error)", "problem", ["unknowns", "term"].iter().chain(&METHODS));
+    let printed = print("layered, 100 s", layered(finest * 2 / 5, 100.0), &[Term::None, Term::Bulk, Term::Local])
+        .and_then(|()| print("Mandel, 10 s", mandel(finest, 10.0), &[Term::None]))
+        .and_then(|()| print("Mandel, 0.01 s", mandel(finest, 0.01), &[Term::Bulk, Term::Local]));
+    printed.unwrap_or_else(|error| println!("{error}"));
 }

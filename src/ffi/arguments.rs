@@ -38,26 +38,6 @@ pub(super) fn block_labels(row_label: i64, column_label: i64) -> Result<(i32, i3
     Ok((label("row_label", row_label)?, label("column_label", column_label)?))
 }
 
-/// Narrows 64-bit labels. Negative ones that fit are left for the solver to refuse, as it does for 32-bit ones.
-pub(super) fn narrow_labels(labels: &[i64]) -> Result<Vec<i32>> {
-    let mut narrowed = Vec::new();
-    narrowed
-        .try_reserve_exact(labels.len())
-        .map_err(|_| Error::new(crate::ErrorKind::OutOfMemory, "no memory to copy the labels"))?;
-    for &label in labels {
-        let out_of_range = |_| Error::bad_data(format!("labels holds {label}; labels run from 0 to {}", i32::MAX));
-        narrowed.push(i32::try_from(label).map_err(out_of_range)?);
-    }
-    Ok(narrowed)
-}
-
-pub(super) fn base(value: i64) -> Result<i64> {
-    match value {
-        0 | 1 => Ok(value),
-        _ => Err(Error::misuse(format!("base is {value}; it must be 0 or 1"))),
-    }
-}
-
 pub(super) fn is_one_triangle(storage: i32) -> Result<bool> {
     match storage {
         POROLITH_GENERAL => Ok(false),

@@ -3,6 +3,7 @@
 use super::arguments::{self, POROLITH_ROW_MAJOR};
 use super::csr::RawCsr;
 use super::handle::{Handle, change};
+use super::index::Index;
 use super::pointers;
 use super::status::Status;
 
@@ -24,23 +25,9 @@ pub unsafe extern "C" fn porolith_set_block_i32(
     storage: i32,
     factor: f64,
 ) -> Status {
-    // SAFETY: the same promises; scalar rows are block rows of size 1.
-    unsafe {
-        porolith_set_block_bsr_i32(
-            solver,
-            row_label,
-            column_label,
-            rows,
-            1,
-            offsets,
-            columns,
-            values,
-            base,
-            storage,
-            POROLITH_ROW_MAJOR,
-            factor,
-        )
-    }
+    let matrix = RawCsr { rows, block_size: 1, offsets, columns, values, base, storage, order: POROLITH_ROW_MAJOR };
+    // SAFETY: the host passes a live handle, and arrays as long as the offsets say.
+    unsafe { set_block(solver, (row_label, column_label), &matrix, factor) }
 }
 
 /// As porolith_set_block_i32, with 64-bit indices. The arrays are copied.
@@ -57,23 +44,9 @@ pub unsafe extern "C" fn porolith_set_block_i64(
     storage: i32,
     factor: f64,
 ) -> Status {
-    // SAFETY: the same promises; scalar rows are block rows of size 1.
-    unsafe {
-        porolith_set_block_bsr_i64(
-            solver,
-            row_label,
-            column_label,
-            rows,
-            1,
-            offsets,
-            columns,
-            values,
-            base,
-            storage,
-            POROLITH_ROW_MAJOR,
-            factor,
-        )
-    }
+    let matrix = RawCsr { rows, block_size: 1, offsets, columns, values, base, storage, order: POROLITH_ROW_MAJOR };
+    // SAFETY: the host passes a live handle, and arrays as long as the offsets say.
+    unsafe { set_block(solver, (row_label, column_label), &matrix, factor) }
 }
 
 /// As porolith_set_block_i32, for a matrix given as for porolith_set_matrix_bsr_i32. The arrays are copied.
@@ -94,12 +67,7 @@ pub unsafe extern "C" fn porolith_set_block_bsr_i32(
 ) -> Status {
     let matrix = RawCsr { rows: block_rows, block_size, offsets, columns, values, base, storage, order };
     // SAFETY: the host passes a live handle, and arrays as long as the offsets say.
-    unsafe {
-        change(solver, |solver| {
-            let (row, column) = arguments::block_labels(row_label, column_label)?;
-            solver.set_block(row, column, matrix.borrow()?, factor)
-        })
-    }
+    unsafe { set_block(solver, (row_label, column_label), &matrix, factor) }
 }
 
 /// As porolith_set_block_bsr_i32, with 64-bit indices. The arrays are copied.
@@ -120,9 +88,16 @@ pub unsafe extern "C" fn porolith_set_block_bsr_i64(
 ) -> Status {
     let matrix = RawCsr { rows: block_rows, block_size, offsets, columns, values, base, storage, order };
     // SAFETY: the host passes a live handle, and arrays as long as the offsets say.
+    unsafe { set_block(solver, (row_label, column_label), &matrix, factor) }
+}
+
+/// # Safety
+/// As for [`change`] and [`RawCsr::borrow`].
+unsafe fn set_block<I: Index>(solver: *mut Handle, labels: (i64, i64), matrix: &RawCsr<I>, factor: f64) -> Status {
+    // SAFETY: the same promises.
     unsafe {
         change(solver, |solver| {
-            let (row, column) = arguments::block_labels(row_label, column_label)?;
+            let (row, column) = arguments::block_labels(labels.0, labels.1)?;
             solver.set_block(row, column, matrix.borrow()?, factor)
         })
     }

@@ -127,6 +127,6 @@ fn multiply(operator: Operator, context: &Context, x: &[f64], y: &mut [f64]) -> 
     verdict(unsafe { operator(context.address(), x.len() as i64, x.as_ptr(), y.as_mut_ptr()) })
 }
 
-fn verdict(returned: c_int) -> Result<(), String> {
+pub(super) fn verdict(returned: c_int) -> Result<(), String> {
     if returned == 0 { Ok(()) } else { Err(format!("the callback returned {returned}")) }
 }

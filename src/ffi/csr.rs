@@ -1,8 +1,9 @@
-//! The host's three CSR pointers. The offsets give the length of the other two, so they are checked first.
+//! The host's three CSR pointers. The offsets give the length of the other two, so they are read first.
 
+use super::index::Index;
 use super::{arguments, pointers};
 use crate::error::{Error, Result};
-use crate::system::{Csr, Indices};
+use crate::system::Csr;
 
 /// The arguments that describe a matrix, as they came from C.
 pub(super) struct RawCsr<I> {
@@ -16,29 +17,11 @@ pub(super) struct RawCsr<I> {
     pub(super) order: i32,
 }
 
-/// An integer type in which C passes indices.
-pub(super) trait Index: Copy + Into<i64> + 'static {
-    fn indices(slice: &[Self]) -> Indices<'_>;
-}
-
-impl Index for i32 {
-    fn indices(slice: &[Self]) -> Indices<'_> {
-        slice.into()
-    }
-}
-
-impl Index for i64 {
-    fn indices(slice: &[Self]) -> Indices<'_> {
-        slice.into()
-    }
-}
-
 impl<I: Index> RawCsr<I> {
     /// # Safety
     /// Each pointer is null, misaligned, or holds what `rows` and valid offsets say, unchanged during `'a`.
     pub(super) unsafe fn borrow<'a>(&self) -> Result<Csr<'a>> {
         let rows = arguments::size("the number of rows", self.rows)?;
-        let base = arguments::base(self.base)?;
         let one_triangle = arguments::is_one_triangle(self.storage)?;
         let order = arguments::block_order(self.order)?;
         let block_size = arguments::size("block_size", self.block_size)?;
@@ -48,29 +31,22 @@ impl<I: Index> RawCsr<I> {
 
         // SAFETY: the caller's promise.
         let offsets = unsafe { pointers::array("offsets", self.offsets, rows.saturating_add(1)) }?;
-        let entries = count_entries(offsets, base, if block_size == 1 { "row" } else { "block row" })?;
+        let entries = count_entries(offsets, self.base);
         let numbers = arguments::product("values", entries, arguments::product("a block", block_size, block_size)?)?;
-        // SAFETY: the caller's promise, now that the offsets are known to be valid.
+        // SAFETY: the caller's promise, or no entry is read.
         let (columns, values) = unsafe {
             (pointers::array("columns", self.columns, entries)?, pointers::array("values", self.values, numbers)?)
         };
 
-        let matrix = Csr::new(I::indices(offsets), I::indices(columns), values).base(base).blocks(block_size, order);
+        let matrix =
+            Csr::new(I::indices(offsets), I::indices(columns), values).base(self.base).blocks(block_size, order);
         Ok(if one_triangle { matrix.one_triangle() } else { matrix })
     }
 }
 
-fn count_entries<I: Index>(offsets: &[I], base: i64, row_noun: &str) -> Result<usize> {
-    let mut start = offsets[0].into();
-    if start != base {
-        return Err(Error::bad_data(format!("the offsets start at {start}, but base is {base}")));
-    }
-    for (row, &end) in (base..).zip(&offsets[1..]) {
-        let end = end.into();
-        if end < start {
-            return Err(Error::bad_data(format!("the offsets fall from {start} to {end} in {row_noun} {row}")));
-        }
-        start = end;
-    }
-    arguments::size("the number of entries", start - base)
+/// Offsets that are not valid promise no entries. The solver checks them, and the base, and names the fault.
+fn count_entries<I: Index>(offsets: &[I], base: i64) -> usize {
+    let (first, last): (i64, i64) = (offsets[0].into(), offsets[offsets.len() - 1].into());
+    let is_valid = first == base && offsets.is_sorted();
+    if is_valid { usize::try_from(last.abs_diff(first)).unwrap_or(usize::MAX) } else { 0 }
 }

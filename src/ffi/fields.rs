@@ -2,8 +2,8 @@
 
 use std::ffi::c_char;
 
-use super::csr::Index;
 use super::handle::{Handle, change};
+use super::index::{self, Index};
 use super::status::Status;
 use super::{arguments, pointers};
 use crate::{Result, Solver};
@@ -16,24 +16,14 @@ use crate::{Result, Solver};
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn porolith_set_labels_i32(solver: *mut Handle, rows: i64, labels: *const i32) -> Status {
     // SAFETY: the host passes a live handle, and an array of the length that it states.
-    unsafe {
-        change(solver, |solver| {
-            let labels = pointers::array("labels", labels, arguments::size("rows", rows)?)?;
-            solver.set_labels(labels)
-        })
-    }
+    unsafe { change(solver, |solver| solver.set_labels(&index::labels("rows", rows, labels)?)) }
 }
 
 /// As porolith_set_labels_i32, with 64-bit labels. The array is copied.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn porolith_set_labels_i64(solver: *mut Handle, rows: i64, labels: *const i64) -> Status {
     // SAFETY: the host passes a live handle, and an array of the length that it states.
-    unsafe {
-        change(solver, |solver| {
-            let labels = pointers::array("labels", labels, arguments::size("rows", rows)?)?;
-            solver.set_labels(&arguments::narrow_labels(labels)?)
-        })
-    }
+    unsafe { change(solver, |solver| solver.set_labels(&index::labels("rows", rows, labels)?)) }
 }
 
 /// Labels fields that follow one another. `offsets` has `fields` + 1 entries and starts at `base`: the row where each
@@ -67,16 +57,14 @@ unsafe fn set_field_offsets<I: Index>(solver: &mut Solver, fields: i64, offsets:
     let length = arguments::size("fields", fields)?.saturating_add(1);
     // SAFETY: the caller's promise.
     let offsets = unsafe { pointers::array("offsets", offsets, length) }?;
-    solver.set_field_offsets(I::indices(offsets), arguments::base(base)?)
+    solver.set_field_offsets(I::indices(offsets), base)
 }
 
 /// Labels interleaved fields: the rows get the labels `base`, ..., `base` + `stride` - 1 in turn.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn porolith_set_field_stride(solver: *mut Handle, stride: i64, base: i64) -> Status {
     // SAFETY: the host passes a live handle.
-    unsafe {
-        change(solver, |solver| solver.set_field_stride(arguments::size("stride", stride)?, arguments::base(base)?))
-    }
+    unsafe { change(solver, |solver| solver.set_field_stride(arguments::size("stride", stride)?, base)) }
 }
 
 /// Says what the unknowns under a label are. Give a role to every label, or to none. The text is not kept.
@@ -99,22 +87,12 @@ pub unsafe extern "C" fn porolith_set_role(solver: *mut Handle, label: i64, role
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn porolith_add_group_i32(solver: *mut Handle, count: i64, labels: *const i32) -> Status {
     // SAFETY: the host passes a live handle, and an array of the length that it states.
-    unsafe {
-        change(solver, |solver| {
-            let labels = pointers::array("labels", labels, arguments::size("count", count)?)?;
-            solver.add_group(labels)
-        })
-    }
+    unsafe { change(solver, |solver| solver.add_group(&index::labels("count", count, labels)?)) }
 }
 
 /// As porolith_add_group_i32, with 64-bit labels. The array is copied.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn porolith_add_group_i64(solver: *mut Handle, count: i64, labels: *const i64) -> Status {
     // SAFETY: the host passes a live handle, and an array of the length that it states.
-    unsafe {
-        change(solver, |solver| {
-            let labels = pointers::array("labels", labels, arguments::size("count", count)?)?;
-            solver.add_group(&arguments::narrow_labels(labels)?)
-        })
-    }
+    unsafe { change(solver, |solver| solver.add_group(&index::labels("count", count, labels)?)) }
 }

@@ -4,11 +4,11 @@
 //! for C programmers; the rules that hold for all of them are in `cbindgen.toml`. After a change here, run
 //! `scripts/regenerate`.
 
-#![deny(clippy::undocumented_unsafe_blocks)]
-
 mod arguments;
 mod csr;
+mod gate;
 mod handle;
+mod index;
 mod panics;
 mod pointers;
 mod status;
@@ -30,3 +30,5 @@ mod callbacks;
 mod solve;
 
 mod report;
+
+mod accelerator;

@@ -61,6 +61,20 @@ pub unsafe extern "C" fn porolith_set_fixed_stress(solver: *mut Handle, rows: i6
     unsafe { set_by_row(solver, rows, ("diagonal", diagonal), Solver::set_fixed_stress) }
 }
 
+/// Writes the term that the fixed-stress split adds to the flow equations, for a host that runs that iteration
+/// itself, in the form that porolith_set_fixed_stress takes. The rows of other unknowns get 0. The options fixed_stress
+/// and fixed_stress.factor apply; the factor auto is measured so that the split converges. The solver's preconditioner
+/// is neither built nor changed, and `diagonal` is not kept.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn porolith_get_fixed_stress(solver: *mut Handle, rows: i64, diagonal: *mut f64) -> Status {
+    // SAFETY: the host passes a live handle, and an array of the length that it states.
+    unsafe {
+        change(solver, |solver| {
+            solver.fixed_stress(pointers::array_mut("diagonal", diagonal, arguments::size("rows", rows)?)?)
+        })
+    }
+}
+
 /// Sets the weight of every row in its cell's pressure equation. The array is copied.
 /// Zero `rows` takes them away again.
 #[unsafe(no_mangle)]

@@ -73,6 +73,38 @@ pub unsafe extern "C" fn porolith_apply(solver: *mut Handle, rows: i64, r: *cons
     }
 }
 
+/// Estimates the extreme eigenvalues of the preconditioned matrix from `steps` Arnoldi steps, 1 to 500; 60 usually give
+/// two digits. It sets up if need be, and ignores a host's operator.
+///
+/// The first four results are real parts: the lowest, the negative and the positive one nearest zero (NaN if there is
+/// none), and the highest. The last is the largest imaginary part. A null pointer skips its result.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn porolith_estimate_eigenvalues(
+    solver: *mut Handle,
+    steps: i64,
+    lowest: *mut f64,
+    highest_negative: *mut f64,
+    lowest_positive: *mut f64,
+    highest: *mut f64,
+    imaginary: *mut f64,
+) -> Status {
+    let estimate = |solver: &mut Solver| {
+        let found = solver.estimate_eigenvalues(arguments::size("steps", steps)?)?;
+        let results = [
+            ("lowest", lowest, found.lowest),
+            ("highest_negative", highest_negative, found.highest_negative),
+            ("lowest_positive", lowest_positive, found.lowest_positive),
+            ("highest", highest, found.highest),
+            ("imaginary", imaginary, found.imaginary),
+        ];
+        let mut wanted = results.into_iter().filter(|(_, place, _)| !place.is_null());
+        // SAFETY: the host gives room for each result that it wants.
+        wanted.try_for_each(|(name, place, value)| unsafe { pointers::store(name, place, value) })
+    };
+    // SAFETY: the host passes a live handle.
+    unsafe { change(solver, estimate) }
+}
+
 /// Writes the matrix, its description, the options and the right-hand side `b` as a system folder, which the command
 /// `porolith solve` replays. The folder is made if need be. Neither `folder` nor `b` is kept.
 #[unsafe(no_mangle)]

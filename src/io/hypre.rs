@@ -132,6 +132,7 @@ impl MatrixPart {
         let column = "a column that some part has as a row";
         match self.file {
             File::Text(mut lines) => {
+                lines.bound_expansion();
                 while let Some(mut line) = lines.next()? {
                     let row = rows.start - all.start + line.index("a row", rows.start, rows.len())?;
                     entries.push(row, line.index(column, all.start, all.len())?, line.real()?)?;

@@ -163,6 +163,9 @@ impl Reader {
             Symmetry::Symmetric => column,
             Symmetry::Skew => column + 1,
         };
+        if coordinate {
+            self.lines.bound_expansion();
+        }
         let (mut row, mut column) = (first_row(0), 0);
         let mut in_lower_triangle = None;
         let mut count = 0;

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::str::SplitAsciiWhitespace;
 
 use super::memory::push;
-use super::source::{Source, bad_file, read_error};
+use super::source::{MAX_EXPANSION, Source, bad_file, read_error};
 use crate::error::{Error, Result};
 
 const CHUNK_BYTES: u64 = 1 << 16;
@@ -90,6 +90,7 @@ pub(super) struct Lines {
     start: usize,
     end: usize,
     number: usize,
+    bounds_expansion: bool,
 }
 
 impl Lines {
@@ -99,7 +100,14 @@ impl Lines {
 
     pub fn new(source: Source) -> Self {
         let encoding = Encoding::of(&source.head);
-        Self { source, encoding, undecoded: Vec::new(), chunk: String::new(), start: 0, end: 0, number: 0 }
+        let (undecoded, chunk) = Default::default();
+        Self { source, encoding, undecoded, chunk, start: 0, end: 0, number: 0, bounds_expansion: false }
+    }
+
+    /// For lines that differ from each other, and so cannot shrink far under gzip. Vectors and labels can, but their
+    /// length is known beforehand.
+    pub fn bound_expansion(&mut self) {
+        self.bounds_expansion = true;
     }
 
     pub fn path(&self) -> &Path {
@@ -190,6 +198,9 @@ impl Lines {
 
     /// Replaces `chunk` with the next whole lines; false at the end of the file.
     fn refill(&mut self) -> Result<bool> {
+        if self.bounds_expansion && self.source.excess() > MAX_TEXT_BYTES as u64 {
+            return Err(self.error(format!("the file expands past the limit of {MAX_EXPANSION} times; unpack it")));
+        }
         let length = loop {
             let read = self.source.bytes.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.undecoded);
             if read.map_err(|error| read_error(self.path(), &error))? == 0 {

@@ -6,6 +6,7 @@
 //! Rounding a basis vector perturbs the final residual in proportion to the residual at that step. Once that is
 //! small enough, vectors are stored in `f32`, which halves memory and traffic at no cost in accuracy.
 
+use super::space::back_substitute;
 use super::{Krylov, Outcome, Problem, Run, verdict};
 use crate::error::Result;
 use crate::sparse::{Basis, vector};
@@ -115,20 +116,20 @@ impl Gram {
 }
 
 /// `min |β e₁ - H y|`, kept triangular by Givens rotations.
-struct LeastSquares {
+pub(super) struct LeastSquares {
     columns: Vec<Vec<f64>>,
     rotations: Vec<(f64, f64)>,
     rhs: Vec<f64>,
 }
 
 impl LeastSquares {
-    fn new(beta: f64) -> Self {
+    pub fn new(beta: f64) -> Self {
         Self { columns: Vec::new(), rotations: Vec::new(), rhs: vec![beta] }
     }
 
     /// Adds a column of the Hessenberg matrix and returns the residual norm, or refuses one that is not finite or
     /// that depends on the others.
-    fn push(&mut self, mut column: Vec<f64>) -> Option<f64> {
+    pub fn push(&mut self, mut column: Vec<f64>) -> Option<f64> {
         let norm = column.iter().fold(0.0, |norm: f64, h| norm.hypot(*h));
         for (k, &(cosine, sine)) in self.rotations.iter().enumerate() {
             (column[k], column[k + 1]) =
@@ -145,16 +146,16 @@ impl LeastSquares {
         self.rotations.push((cosine, sine));
         self.rhs.push(-sine * self.rhs[k]);
         self.rhs[k] *= cosine;
-        Some(self.rhs[k + 1].abs())
+        Some(self.residual())
     }
 
-    fn solve(mut self) -> Vec<f64> {
+    pub fn residual(&self) -> f64 {
+        self.rhs[self.columns.len()].abs()
+    }
+
+    pub fn solve(mut self) -> Vec<f64> {
         self.rhs.pop();
-        for (k, column) in self.columns.iter().enumerate().rev() {
-            let y = self.rhs[k] / column[k];
-            self.rhs[k] = y;
-            self.rhs[..k].iter_mut().zip(column).for_each(|(rhs, h)| *rhs -= h * y);
-        }
+        back_substitute(&self.columns, &mut self.rhs);
         self.rhs
     }
 }

@@ -3,22 +3,34 @@
 //! A method makes one run from a given residual toward a target. Deciding whether the answer is good enough,
 //! and starting another run if not, is the caller's job. All precondition from the right, or symmetrically, so
 //! the residual that they track is the true one up to rounding.
+//!
+//! Anderson and Newton-Krylov accelerate a nonlinear map instead; see [`Acceleration`].
 
+mod anderson;
+mod arnoldi;
 mod bicgstab;
 mod cg;
+mod fixed_point;
 mod gmres;
 mod lanczos;
 mod minres;
+mod newton;
 mod richardson;
+mod space;
 #[cfg(test)]
 mod tests;
 
+pub use anderson::Anderson;
+pub use arnoldi::{Eigenvalues, estimate_eigenvalues};
 pub use bicgstab::BiCgStab;
 pub use cg::Cg;
+pub use fixed_point::{Acceleration, Iterate, Request, Scales};
 pub use gmres::{Gmres, GmresLimits};
 pub use lanczos::estimate_spectrum;
 pub use minres::Minres;
+pub use newton::NewtonKrylov;
 pub use richardson::Richardson;
+pub use space::Space;
 
 use crate::error::Result;
 use crate::sparse::{Context, vector};

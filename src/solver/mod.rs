@@ -1,5 +1,6 @@
 //! The safe API: a [`Solver`] takes a matrix and what its unknowns are, and solves.
 
+mod accelerator;
 mod balance;
 mod engine;
 mod input;
@@ -9,11 +10,14 @@ mod options;
 mod replay;
 mod report;
 mod solve;
+mod spectrum;
+mod split;
 
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
+pub use accelerator::Accelerator;
 use engine::Engine;
 use iteration::Vectors;
 use operators::{HostOperator, Monitor};

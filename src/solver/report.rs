@@ -49,6 +49,21 @@ impl StopReason {
     pub fn converged(self) -> bool {
         matches!(self, Self::Converged | Self::RoundingLevel)
     }
+
+    /// What the iteration did, for a summary.
+    pub(super) fn phrase(self) -> &'static str {
+        match self {
+            Self::Converged => "converged",
+            Self::RoundingLevel => "converged to rounding level",
+            Self::MaxIterations => "reached max_iterations",
+            Self::Stagnated => "stagnated",
+            Self::Diverged => "diverged",
+            Self::Breakdown => "broke down",
+            Self::NotFinite => "met a value that is not finite",
+            Self::Inconsistent => "found the matrix singular and the right-hand side inconsistent with it",
+            Self::Monitor => "was stopped by the monitor",
+        }
+    }
 }
 
 /// What the set-up before a solve did.
@@ -146,17 +161,7 @@ impl Report {
 
     /// One line on why the solve ended.
     pub fn summary(&self) -> String {
-        let what = match self.reason {
-            StopReason::Converged => "converged",
-            StopReason::RoundingLevel => "converged to rounding level",
-            StopReason::MaxIterations => "reached max_iterations",
-            StopReason::Stagnated => "stagnated",
-            StopReason::Diverged => "diverged",
-            StopReason::Breakdown => "broke down",
-            StopReason::NotFinite => "met a value that is not finite",
-            StopReason::Inconsistent => "found the matrix singular and the right-hand side inconsistent with it",
-            StopReason::Monitor => "was stopped by the monitor",
-        };
+        let what = self.reason.phrase();
         let Self { krylov, method, iterations, residual, .. } = self;
         let plural = if *iterations == 1 { "" } else { "s" };
         let text =

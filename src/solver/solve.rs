@@ -69,7 +69,7 @@ impl Solver {
         Ok(())
     }
 
-    fn check_vector(&self, name: &str, values: &[f64], is_read: bool) -> Result<()> {
+    pub(super) fn check_vector(&self, name: &str, values: &[f64], is_read: bool) -> Result<()> {
         let (given, rows) = (values.len(), self.system.canonical().layout.host_rows());
         if given != rows {
             return Err(Error::misuse(format!("{name} has {given} entries, but the matrix has {rows} rows")));

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt};
 
 macro_rules! roles {
     ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
@@ -88,7 +88,7 @@ impl FromStr for Role {
         let name = text.trim().to_ascii_lowercase();
         Role::ALL.iter().copied().find(|role| role.name() == name).ok_or_else(|| {
             let names: Vec<_> = Role::ALL.iter().map(|role| role.name()).collect();
-            Error::bad_data(format!("unknown role '{}'; the roles are {}", text.trim(), names.join(", ")))
+            Error::bad_data(format!("unknown role '{}'; the roles are {}", excerpt(text.trim()), names.join(", ")))
         })
     }
 }

@@ -23,11 +23,13 @@ fn value_type(c_type: &str) -> (String, &'static str) {
 }
 
 /// C does not say whether a pointer to writable numbers is one result or an array, so the arrays are named here.
-const WRITTEN_ARRAYS: [&str; 4] = ["x", "y", "z", "labels"];
+const WRITTEN_ARRAYS: [&str; 6] = ["x", "y", "z", "labels", "diagonal", "sums"];
 
 fn dummy_argument(Variable { name, c_type }: &Variable) -> (String, &'static str) {
     let target = c_type.strip_suffix('*').map(str::trim_end);
-    let opaque = |target: &&str| matches!(target.trim_start_matches("const "), "void" | "porolith_solver");
+    let opaque = |target: &&str| {
+        matches!(target.trim_start_matches("const "), "void" | "porolith_solver" | "porolith_accelerator")
+    };
     let (value, attribute, shape) = match target.filter(|target| !opaque(target)) {
         None => (c_type.as_str(), "value", ""),
         Some(target) => match target.strip_prefix("const ") {

@@ -1,6 +1,6 @@
 //! What hosts rely on for good. The library has all that the lists in `frozen/` hold, and regenerating appends to them.
 
-use crate::{declarations, expect_current, read, regenerating};
+use crate::{declarations, expect_current, read};
 
 fn expect_frozen(list: &str, present: impl IntoIterator<Item = String>) {
     let path = format!("tests/bindings/frozen/{list}.txt");
@@ -12,10 +12,7 @@ fn expect_frozen(list: &str, present: impl IntoIterator<Item = String>) {
     assert!(lost.is_empty(), "hosts rely on these {list}, which were changed or removed: {lost:#?}");
 
     let added = present.iter().map(String::as_str).filter(|&entry| !committed.lines().any(|line| line == entry));
-    // The other lists follow the header, so whoever changes them regenerates anyway.
-    if list != "options" || regenerating() {
-        expect_current(&path, &committed.lines().chain(added).flat_map(|line| [line, "\n"]).collect::<String>());
-    }
+    expect_current(&path, &committed.lines().chain(added).flat_map(|line| [line, "\n"]).collect::<String>());
 }
 
 #[test]
@@ -33,6 +30,13 @@ fn constants_keep_their_values() {
 #[test]
 fn option_keys_stay() {
     expect_frozen("options", porolith::options().iter().map(|option| option.key.to_owned()));
+}
+
+#[test]
+fn option_values_stay() {
+    let pairs =
+        |option: porolith::OptionInfo| option.values.split('|').map(move |word| format!("{}={word}", option.key));
+    expect_frozen("values", porolith::options().into_iter().flat_map(pairs));
 }
 
 #[test]

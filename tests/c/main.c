@@ -6,6 +6,7 @@ int main(void) {
     test_descriptions();
     test_solving();
     test_callbacks();
+    test_sequential();
     test_bad_input();
     return failures() != 0;
 }

@@ -55,6 +55,7 @@ void test_matrices(void);
 void test_descriptions(void);
 void test_solving(void);
 void test_callbacks(void);
+void test_sequential(void);
 void test_bad_input(void);
 
 #endif

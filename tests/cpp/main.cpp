@@ -190,6 +190,37 @@ void callbacks() {
     EXPECT(solves(solver));
 }
 
+void sequential_coupling() {
+    porolith::solver solver = coupled();
+    // [1 1] [4 1; 1 4]^-1 [1 1]^T = 0.4 makes the split exact.
+    solver.set_option("fixed_stress.factor", "1");
+    EXPECT(std::abs(solver.get_fixed_stress().at(2) - 0.4) < 1e-12);
+    solver.set_option("fixed_stress", "none");
+    EXPECT(std::abs(solver.estimate_eigenvalues().highest - 1.2) < 1e-6);
+
+    porolith::accelerator first;
+    int sums = 0;
+    first.set_sum([&](porolith::span<double>) { sums++; });
+    porolith::accelerator accelerator = std::move(first);
+    accelerator.set_labels(std::array<std::int32_t, 2>{0, 1});
+    accelerator.set_labels(std::array<std::int64_t, 2>{1, 2});
+    accelerator.set_weight(2, 1);
+    std::array<double, 2> x{};
+    auto run = [&] {
+        x = {};
+        for (accelerator.start(x); accelerator.is_running(); accelerator.step(x)) x = {8 - 3 * x[1], 4 - x[0]};
+    };
+    run();
+    EXPECT(std::abs(x[0] - 2) + std::abs(x[1] - 2) < 1e-6 && sums > 0 && accelerator.get_residual() <= 1e-6);
+    accelerator.set_options("method=plain max_evaluations=3");
+    EXPECT(fails(POROLITH_NOT_CONVERGED, "max_evaluations", run));
+    EXPECT(accelerator.get_reason() == POROLITH_REASON_MAX_ITERATIONS && accelerator.get_evaluations() == 3);
+    EXPECT(accelerator.get_summary().find("plain") == 0);
+    EXPECT(fails(POROLITH_MISUSE, "call start", [&] { accelerator.reject(x); }));
+    accelerator.set_sum([](porolith::span<double>) { throw host_trouble{}; });
+    EXPECT(throws_host_trouble(run));
+}
+
 } // namespace
 
 int main() {
@@ -198,5 +229,6 @@ int main() {
     descriptions_and_reports();
     mistakes();
     callbacks();
+    sequential_coupling();
     return failures != 0;
 }

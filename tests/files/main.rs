@@ -1,8 +1,10 @@
 //! The readers and writers, on files whose contents are spelled out here.
 
 mod folder;
+mod limits;
 mod matrix_market;
 mod native;
+mod releases;
 
 use std::io::Write;
 use std::path::PathBuf;

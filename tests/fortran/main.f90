@@ -2,6 +2,7 @@
 program fortran_api
   use callback_tests, only: test_callbacks
   use input_tests, only: test_input
+  use sequential_tests, only: test_sequential
   use solving_tests, only: test_solving
   use support, only: failures, ok, solver
   implicit none
@@ -9,6 +10,7 @@ program fortran_api
   call test_input()
   call test_solving()
   call test_callbacks()
+  call test_sequential()
   call ok(solver%destroy())
   if (failures > 0) error stop 1
 end program fortran_api

@@ -42,6 +42,7 @@ include(Hosts.cmake)
 
 include(Samples.cmake)
 add_samples(c.md c c Porolith::porolith)
+add_samples(coupling.md c c Porolith::porolith)
 add_samples(cpp.md cpp cpp Porolith::porolith)
 add_samples(fortran.md fortran f90 Porolith::fortran)
 add_samples(legacy-ilu.md fortran f90 Porolith::fortran)

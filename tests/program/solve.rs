@@ -122,3 +122,12 @@ fn bad_input_exits_with_2_and_names_the_place() {
         shell.assert_refused(line, message);
     }
 }
+
+#[test]
+fn the_eigenvalues_of_a_directly_solved_system_are_one() {
+    let shell = Shell::with_slab();
+    assert_eq!(shell.json("solve slab")["eigenvalues"], Value::Null);
+    let found = &shell.json("solve slab --eigenvalues --set method=direct")["eigenvalues"];
+    assert!(["lowest", "highest"].iter().all(|end| (found[end].as_f64().unwrap() - 1.0).abs() < 1e-6), "{found}");
+    assert_contains(&shell.run("solve slab --eigenvalues=20"), "spectrum real parts from");
+}

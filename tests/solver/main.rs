@@ -1,7 +1,9 @@
 //! The solver through its safe API, against known solutions and dense direct solves.
 #![cfg(feature = "gallery")]
 
+mod accelerator;
 mod bad_input;
+mod complaints;
 mod contact;
 mod flow;
 mod fsai;
@@ -11,6 +13,8 @@ mod methods;
 mod options;
 mod recipes;
 mod reuse;
+mod sequential;
+mod spectrum;
 mod stopping;
 mod support;
 mod trust;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use porolith::io::LinearSystem;
-use porolith::{FieldReport, Report};
+use porolith::{Eigenvalues, FieldReport, Report};
 use serde_json::{Value, json};
 
 use crate::table::Table;
@@ -12,6 +12,7 @@ use crate::table::Table;
 pub struct Outcome {
     pub path: PathBuf,
     pub report: Report,
+    pub eigenvalues: Option<Eigenvalues>,
     entries: usize,
     /// For each of the report's fields, the relative error against a known solution that is not zero there.
     errors: Vec<Option<f64>>,
@@ -27,7 +28,7 @@ impl Outcome {
             (size > 0.0).then(|| error / size)
         };
         let errors = report.fields.iter().map(error).collect();
-        Self { path: path.to_owned(), report, entries: system.matrix.values.len(), errors }
+        Self { path: path.to_owned(), report, eigenvalues: None, entries: system.matrix.values.len(), errors }
     }
 
     fn rows(&self) -> usize {
@@ -46,6 +47,15 @@ impl Outcome {
                 "plain_residual": field.plain_residual,
                 "error_estimate": field.error_estimate,
                 "error": error,
+            })
+        });
+        let eigenvalues = self.eigenvalues.map(|found| {
+            json!({
+                "lowest": found.lowest,
+                "highest_negative": found.highest_negative,
+                "lowest_positive": found.lowest_positive,
+                "highest": found.highest,
+                "imaginary": found.imaginary,
             })
         });
         json!({
@@ -69,6 +79,7 @@ impl Outcome {
             "notes": report.notes,
             "recipe": report.recipe,
             "resolved_recipe": report.resolved_recipe,
+            "eigenvalues": eigenvalues,
         })
     }
 
@@ -83,6 +94,7 @@ impl Outcome {
             ("memory", format!("{} at the peak", mebibytes(report.peak_bytes))),
             ("threads", report.threads.to_string()),
         ];
+        lines.extend(self.eigenvalues.map(|found| ("spectrum", found.to_string())));
         lines.extend(report.notes.iter().map(|note| ("note", note.clone())));
         lines
     }
@@ -125,7 +137,7 @@ pub fn sequence_json(outcomes: &[Outcome]) -> Value {
     whole
 }
 
-pub fn sequence_table(outcomes: &[Outcome]) -> Table {
+pub fn sequence_table(outcomes: &[Outcome]) -> String {
     let mut table =
         Table::new(&["system", "method", "set-up", "iterations", "residual", "set-up, s", "solve, s", "result"]);
     let seconds = |seconds: f64| format!("{seconds:.3}");
@@ -145,5 +157,6 @@ pub fn sequence_table(outcomes: &[Outcome]) -> Table {
     let iterations = total(|report| report.iterations as f64).to_string();
     let (setup, solve) = (seconds(total(|report| report.setup_seconds)), seconds(total(|report| report.solve_seconds)));
     table.push(["total", "", "", &iterations, "", &setup, &solve, ""]);
-    table
+    let spectrum = |outcome: &Outcome| Some(format!("\n{}: {}", outcome.path.display(), outcome.eigenvalues?));
+    outcomes.iter().filter_map(spectrum).fold(table.to_string(), |text, line| text + &line)
 }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{Args, value_parser};
 use porolith::Solver;
 use porolith::io::write_vector;
 
@@ -28,6 +28,10 @@ pub struct Solve {
     /// Write a page with the block pattern, convergence by field, levels, time and memory
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
+    /// Also estimate the extreme eigenvalues of the preconditioned matrix, from this many Arnoldi steps
+    #[arg(long, value_name = "STEPS", num_args = 0..=1, require_equals = true, default_missing_value = "60")]
+    #[arg(value_parser = value_parser!(u16).range(1..=500))]
+    eigenvalues: Option<u16>,
     #[command(flatten)]
     description: Description,
     #[command(flatten)]
@@ -74,7 +78,14 @@ impl Solve {
         if let Some(out) = &self.out {
             write_vector(if self.systems.len() == 1 { out.clone() } else { numbered(out, position + 1) }, &x)?;
         }
-        let outcome = Outcome::new(path, &system, report, &x);
+        let mut outcome = Outcome::new(path, &system, report, &x);
+        if let Some(steps) = self.eigenvalues {
+            bar.show(1.0, "estimating eigenvalues".to_owned());
+            match solver.estimate_eigenvalues(steps.into()) {
+                Ok(eigenvalues) => outcome.eigenvalues = Some(eigenvalues),
+                Err(error) => outcome.report.notes.push(format!("no eigenvalues: {error}")),
+            }
+        }
         if let Some(file) = &self.report {
             bar.show(1.0, "tracing each field for the report".to_owned());
             *solver = self.settings.solver()?;

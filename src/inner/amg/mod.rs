@@ -26,6 +26,10 @@ const COARSEST_ROWS: usize = 150;
 /// A pivot of the equilibrated coarsest matrix below this is a true null vector, as of a sealed reservoir.
 const NULL_PIVOT: f64 = 1e-13;
 
+/// Rows that sum to less than these shares of their magnitudes sum to zero, up to rounding in `f64` and in `f32`.
+const FINE_ROW_SUM: f64 = 1e-14;
+const COARSE_ROW_SUM: f64 = 1e-3;
+
 /// Coarsening has stalled when it keeps more than this share of the rows.
 const STALLED: f64 = 0.85;
 
@@ -106,6 +110,11 @@ impl Amg {
             (0..n).for_each(|row| {
                 matrix.scalar_entries(row).for_each(|(column, value)| inverse[column * n + row] = value)
             });
+            if is_floating(matrix, COARSE_ROW_SUM) && is_floating(finest, FINE_ROW_SUM) {
+                // Rounded transfers leave the constant a tiny pivot, which would blow it up. So one unknown is held.
+                let held = inverse.iter_mut().step_by(n + 1).max_by(|a, b| a.abs().total_cmp(&b.abs()));
+                held.into_iter().for_each(|diagonal| *diagonal *= 2.0);
+            }
             ctx.make_room(2 * size_of_val(&*inverse))?;
             dense::generalized_inverse(n, &mut inverse, NULL_PIVOT);
             self.coarsest = Some(inverse);
@@ -245,6 +254,13 @@ impl Plan {
 
 fn matrix_at<'a>(finest: &'a Matrix, transfers: &'a [Transfer], depth: usize) -> &'a Matrix {
     depth.checked_sub(1).map_or(finest, |above| &transfers[above].coarse)
+}
+
+/// Whether a constant is a null vector of a scalar matrix, as in a sealed reservoir without storage.
+fn is_floating(matrix: &Matrix, share: f64) -> bool {
+    let sums_to_zero =
+        |row: &[f64]| row.iter().sum::<f64>().abs() <= share * row.iter().map(|value| value.abs()).sum::<f64>();
+    matrix.shape() == Shape::SCALAR && (0..matrix.rows()).all(|row| sums_to_zero(matrix.row_values(row)))
 }
 
 /// The block rows whose diagonal has moved from the one `noted`, which is brought up to date for them.

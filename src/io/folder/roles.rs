@@ -20,6 +20,7 @@ pub(super) fn read(path: &Path) -> Result<LinearSystem> {
     // A later version explains any line that is not understood, wherever in the file it is stated.
     let mut outcome = Ok(());
     let mut lines = Lines::open(path)?;
+    lines.bound_expansion();
     while let Some(line) = lines.next()? {
         let mut rest = line.clone();
         match rest.word().unwrap_or_default().to_ascii_lowercase().as_str() {

@@ -7,7 +7,7 @@
 //! ```
 
 use super::{Recipe, Slot, Step};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt};
 use crate::inner::Named;
 use crate::methods::Block;
 use crate::system::{Group, Member};
@@ -74,7 +74,7 @@ impl<'a> Parser<'a> {
         if let Some((_, meaning)) = known.iter().find(|(name, _)| plain(name.as_ref()) == plain(word)) {
             return Ok(*meaning);
         }
-        let word: String = word.chars().take(2 * QUOTED).collect();
+        let word = excerpt(word);
         let names = known.iter().map(|(name, _)| name.as_ref());
         Err(start.error(match names.min_by_key(|name| strsim::damerau_levenshtein(name, &word)) {
             Some(nearest) if !word.is_empty() => format!("'{word}' is not {what}; the nearest is '{nearest}'"),

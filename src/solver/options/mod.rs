@@ -6,10 +6,12 @@ mod typed;
 
 use std::collections::BTreeMap;
 
-use table::{BLOCK, Entry, TABLE, Values};
+pub(super) use reading::read_pairs;
+use table::{BLOCK, TABLE};
+pub(super) use table::{Entry, Values, entry};
 pub use typed::{Config, KrylovKind, Policy, Save, Stop};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt};
 use crate::inner::Named;
 use crate::methods::{Block, parse};
 
@@ -67,13 +69,14 @@ fn find(key: &str) -> Result<(&'static Entry, Option<&str>)> {
     let fits =
         |entry: &&Entry| entry.key.strip_prefix(BLOCK).map_or(entry.key == key, |own| own == general.unwrap_or(key));
     TABLE.iter().find(fits).map(|entry| (entry, general)).ok_or_else(|| {
+        let key = &excerpt(key);
         let nearest = TABLE.iter().flat_map(spellings).min_by_key(|known| strsim::damerau_levenshtein(known, key));
         Error::bad_option(format!("unknown option '{key}'; the nearest is '{}'", nearest.unwrap_or_default()))
     })
 }
 
 /// The value in the form in which it is kept.
-fn checked(entry: &Entry, key: &str, value: &str) -> Result<String> {
+pub(super) fn checked(entry: &Entry, key: &str, value: &str) -> Result<String> {
     let word = value.to_ascii_lowercase();
     let (kept, wanted) = match entry.values {
         Values::Path => {
@@ -103,7 +106,7 @@ fn checked(entry: &Entry, key: &str, value: &str) -> Result<String> {
             (fits.then_some(word), format!("a number from {least} to {most}"))
         }
     };
-    kept.ok_or_else(|| Error::bad_option(format!("option {key} cannot be '{value}'; it takes {wanted}")))
+    kept.ok_or_else(|| Error::bad_option(format!("option {key} cannot be '{}'; it takes {wanted}", excerpt(value))))
 }
 
 /// A method and a recipe both say what to build, so the later one holds.
@@ -123,19 +126,7 @@ impl Options {
     /// Takes all of the `key=value` pairs in `text`, or none.
     pub fn set_text(&mut self, text: &str) -> Result<()> {
         let mut changed = self.clone();
-        let text = text.trim_start_matches('\u{feff}');
-        let mut rest = reading::skip_blanks(text);
-        while !rest.is_empty() {
-            let name_line = |error: Error| match text.lines().nth(1) {
-                Some(_) => {
-                    error.within(format_args!("line {}", 1 + text[..text.len() - rest.len()].matches('\n').count()))
-                }
-                None => error,
-            };
-            let (key, value, after) = reading::pair(rest).map_err(name_line)?;
-            changed.set(key, &value).map_err(name_line)?;
-            rest = reading::skip_blanks(after);
-        }
+        read_pairs(text, |key, value| changed.set(key, value))?;
         *self = changed;
         Ok(())
     }

@@ -26,7 +26,7 @@ pub const BLOCK: &str = "BLOCK.";
 
 const MANY: usize = 1 << 31;
 
-const fn entry(key: &'static str, values: Values, default: &'static str, help: &'static str) -> Entry {
+pub const fn entry(key: &'static str, values: Values, default: &'static str, help: &'static str) -> Entry {
     Entry { key, values, default, help }
 }
 

@@ -61,9 +61,11 @@ impl<T: Real> Triangles<T> {
                 macro_rules! by_size {
                     ($($b:literal)*) => {
                         // SAFETY: a task writes its own rows, and reads those and the rows of finished phases.
-                        match size {
-                            $($b => unsafe { ctx.isa().run::<$b, _>(Task::<T, $b> { factors, worker, positions }) },)*
-                            _ => unsafe { ctx.isa().run::<1, _>(Task::<T, 0> { factors, worker, positions }) },
+                        unsafe {
+                            match size {
+                                $($b => ctx.isa().run::<$b, _>(Task::<T, $b> { factors, worker, positions }),)*
+                                _ => ctx.isa().run::<1, _>(Task::<T, 0> { factors, worker, positions }),
+                            }
                         }
                     };
                 }

@@ -53,9 +53,10 @@ impl<'a, T: Real> Rows<'a, T> {
             };
         }
         if !self.order.is_null() && self.factor == -1.0 {
-            // SAFETY: the caller's promise, and the shape matches.
             match self.matrix.shape() {
+                // SAFETY: the caller's promise, and the shape matches.
                 Shape::SCALAR => return unsafe { isa.run::<1, _>(ShortRows::<T, 1>(self, range)) },
+                // SAFETY: as above.
                 Shape { height: 2, width: 2 } => return unsafe { isa.run::<1, _>(ShortRows::<T, 2>(self, range)) },
                 _ => {}
             }

@@ -1,4 +1,4 @@
-"""A `porolith_solver *` with its lifetime: statuses become exceptions, and exceptions in callbacks come back out."""
+"""A handle of the C API with its lifetime: statuses become exceptions, and exceptions in callbacks come back out."""
 
 import ctypes
 import operator
@@ -25,20 +25,25 @@ def _argument(value: Any) -> Any:
 
 
 class Handle:
-    def __init__(self) -> None:
+    def __init__(self, prefix: str = "porolith") -> None:
+        self._prefix = prefix
         self._address = ctypes.c_void_p()
         # What the callbacks of the running call have raised.
         self._raised: list[BaseException] = []
-        self._check(library.porolith_create(ctypes.byref(self._address)))
+        self._check(self._function("create")(ctypes.byref(self._address)))
         # Not at exit, when a daemon thread may still be inside a solve.
-        weakref.finalize(self, library.porolith_destroy, self._address).atexit = False
+        weakref.finalize(self, self._function("destroy"), self._address).atexit = False
 
     def close(self) -> None:
-        self._check(library.porolith_destroy(self._address))
+        self.call("destroy")
         self._address.value = None
 
     def call(self, name: str, *arguments: Any) -> None:
-        self._check(getattr(library, f"porolith_{name}")(self._address, *map(_argument, arguments)))
+        self._check(self.ask(name, *arguments))
+
+    def ask(self, name: str, *arguments: Any) -> Any:
+        """What the function returns, unchecked."""
+        return self._function(name)(self._address, *map(_argument, arguments))
 
     def get(self, name: str, ctype: type[Any], *keys: Any) -> Any:
         result = ctype()
@@ -58,11 +63,14 @@ class Handle:
 
         return callback_types[c_type](guarded)
 
+    def _function(self, name: str) -> Any:
+        return getattr(library, f"{self._prefix}_{name}")
+
     def _check(self, status: int) -> None:
         if self._raised:
             first = self._raised[0]
             self._raised.clear()
             raise first
         if status != OK:
-            message = library.porolith_message(self._address).decode(errors="replace")
+            message = self.ask("message").decode(errors="replace")
             raise Error(library.porolith_status_name(status).decode(), message)

@@ -13,6 +13,17 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class Eigenvalues:
+    """The extreme real parts of the preconditioned matrix's eigenvalues, and the largest imaginary part."""
+
+    lowest: float
+    highest_negative: float
+    lowest_positive: float
+    highest: float
+    imaginary: float
+
+
+@dataclass(frozen=True)
 class FieldReport:
     """One label's part of a report."""
 

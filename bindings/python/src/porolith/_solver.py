@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from ctypes import c_char_p, c_double, c_int32, c_int64
+from ctypes import byref, c_char_p, c_double, c_int32, c_int64
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ._declarations import GENERAL, ONE_TRIANGLE, ROW_MAJOR
 from ._errors import Error, NotConvergedError
 from ._handle import Handle
 from ._library import library
-from ._report import FieldReport, Progress, Report
+from ._report import Eigenvalues, FieldReport, Progress, Report
 
 Operator = Callable[[Vector], ArrayLike]
 Roles = Mapping[int, str] | Sequence[str]
@@ -116,6 +116,12 @@ class Solver:
         """Sets the fixed-stress term of every row. An empty array takes it away."""
         self._set_by_row("fixed_stress", diagonal)
 
+    def get_fixed_stress(self) -> Vector:
+        """The term that the fixed-stress split adds to each row, in the form that set_fixed_stress takes."""
+        diagonal = np.zeros(self.get_rows())
+        self._handle.call("get_fixed_stress", len(diagonal), pointer(diagonal))
+        return diagonal
+
     def set_cpr_weights(self, weights: ArrayLike) -> None:
         """Sets the weight of every row in its cell's pressure equation. An empty array takes them away."""
         self._set_by_row("cpr_weights", weights)
@@ -192,6 +198,12 @@ class Solver:
         self.setup()
         rows = self.get_rows()
         return LinearOperator((rows, rows), matvec=lambda r: self.apply(np.ravel(r)), dtype=np.float64)
+
+    def estimate_eigenvalues(self, steps: int = 60) -> Eigenvalues:
+        """Estimates the extreme eigenvalues of the preconditioned matrix from so many Arnoldi steps."""
+        results = [c_double() for _ in range(5)]
+        self._handle.call("estimate_eigenvalues", steps, *map(byref, results))
+        return Eigenvalues(*(result.value for result in results))
 
     def save_system(self, folder: str | os.PathLike[str], b: ArrayLike) -> None:
         """Writes a folder that the command `porolith solve` replays."""

@@ -53,6 +53,51 @@
 #define POROLITH_COLUMN_MAJOR 21
 
 /**
+ * The `operation` of a reduction: the sum.
+ */
+#define POROLITH_SUM 0
+
+/**
+ * The `operation` of a reduction: the largest value.
+ */
+#define POROLITH_MAX 1
+
+/**
+ * In a multigrid's `settings`: how many adjacent unknowns a node has.
+ */
+#define POROLITH_AMG_COMPONENTS 0
+
+/**
+ * In a multigrid's `settings`: 1 for a stiffness, and otherwise 0.
+ */
+#define POROLITH_AMG_ELASTICITY 1
+
+/**
+ * In a multigrid's `settings`: 1 if the cycle must be a symmetric operator, and otherwise 0.
+ */
+#define POROLITH_AMG_SYMMETRIC 2
+
+/**
+ * In a multigrid's `settings`: the threshold of a strong coupling, or a negative number for its own default.
+ */
+#define POROLITH_AMG_THRESHOLD 3
+
+/**
+ * In a multigrid's `settings`: 1 to coarsen aggressively, 0 not to, or a negative number for its own default.
+ */
+#define POROLITH_AMG_AGGRESSIVE 4
+
+/**
+ * In a multigrid's `settings`: the smoothing sweeps before and after each coarse correction.
+ */
+#define POROLITH_AMG_SWEEPS 5
+
+/**
+ * In a multigrid's `settings`: 1 for a V-cycle, and 2 for a W-cycle.
+ */
+#define POROLITH_AMG_CYCLE 6
+
+/**
  * What a call returns. Later releases may add values: treat any but POROLITH_OK as a failure.
  */
 enum porolith_status
@@ -196,6 +241,65 @@ typedef int (*porolith_block_setup)(void *context,
  * function returns. Returns 0, or anything else for a failure.
  */
 typedef int (*porolith_operator)(void *context, int64_t rows, const double *x, double *y);
+
+/**
+ * Replaces each of `count` values by its sum or maximum over all ranks, with the same bits on all. Returns 0, or
+ * anything else for a failure.
+ */
+typedef int (*porolith_reduce)(void *context, int64_t count, double *values, int32_t operation);
+
+/**
+ * Sends `sent[k]` to rank k, and stores what rank k sends in `received[k]`. Returns 0, or anything else for a failure.
+ */
+typedef int (*porolith_all_to_all)(void *context, const int64_t *sent, int64_t *received);
+
+/**
+ * Sends the bytes of `sent` from `sent_offsets[k]` to `sent_offsets[k + 1]` to rank `to[k]`, which may be this one,
+ * receives likewise, and waits for all of it. No message is empty, and a rank without any is not called. Returns 0, or
+ * anything else for a failure.
+ */
+typedef int (*porolith_exchange)(void *context,
+                                 int64_t sends,
+                                 const int32_t *to,
+                                 const int64_t *sent_offsets,
+                                 const void *sent,
+                                 int64_t receives,
+                                 const int32_t *from,
+                                 const int64_t *received_offsets,
+                                 void *received);
+
+/**
+ * Frees a `context` that the solver no longer needs.
+ */
+typedef void (*porolith_release)(void *context);
+
+/**
+ * Builds `*hierarchy` on all ranks together. This one owns `rows` rows from `first_row` on, perhaps none, of a matrix
+ * with a positive diagonal: compressed sparse rows counted from 0, with global columns in any order. `settings` has
+ * `count` entries, indexed by POROLITH_AMG_*. The arrays last until it returns. Returns 0, or a status, and may then
+ * point `*cause` at a static text.
+ */
+typedef int (*porolith_multigrid_setup)(void *context,
+                                        int64_t first_row,
+                                        int64_t rows,
+                                        const int64_t *offsets,
+                                        const int64_t *columns,
+                                        const double *values,
+                                        int64_t count,
+                                        const double *settings,
+                                        void **hierarchy,
+                                        const char **cause);
+
+/**
+ * Writes one cycle on `r`, from a zero guess, into `z`, on all ranks together. Both hold the owned rows. Returns 0, or
+ * anything else for a failure.
+ */
+typedef int (*porolith_multigrid_apply)(void *context, void *hierarchy, const double *r, double *z);
+
+/**
+ * Frees a hierarchy. It must not wait for other ranks.
+ */
+typedef void (*porolith_multigrid_release)(void *context, void *hierarchy);
 
 /**
  * Replaces each of the `count` numbers in `sums` by its sum over all processes, the same on each, as MPI_Allreduce
@@ -704,6 +808,46 @@ porolith_status porolith_get_field_plain_residual(const porolith_solver *solver,
  * Gets an estimate of the relative error in a label's unknowns, or NaN if none was made (stop=plain).
  */
 porolith_status porolith_get_field_error_estimate(const porolith_solver *solver, int64_t label, double *error);
+
+/**
+ * Makes the solver `rank` of `ranks`, before it has a matrix. `sharing` ranks run on the same cores, and divide them
+ * among their threads. `release` may be null; unless this call fails, it is called when the solver is destroyed, and
+ * until then the solver owns `context`.
+ *
+ * Ranks then own consecutive rows in their order, perhaps none. Each passes its rows with global columns, and all else
+ * for those rows alone. Setting or updating the matrix, setting up, solving, applying and getting the fixed-stress
+ * term become collective: all ranks make the call, and all get the same status and message. Any other call that has
+ * failed on some ranks only, and has not succeeded since, makes the next set-up fail on all. A failure of the transport comes back as POROLITH_FILE_ERROR, and is final.
+ */
+porolith_status porolith_set_communicator(porolith_solver *solver,
+                                          int64_t rank,
+                                          int64_t ranks,
+                                          int64_t sharing,
+                                          porolith_reduce reduce,
+                                          porolith_all_to_all all_to_all,
+                                          porolith_exchange exchange,
+                                          porolith_release release,
+                                          void *context);
+
+/**
+ * Gives a solver with a communicator its multigrid across ranks, before any set-up. Without one, multigrid acts on each
+ * rank alone, and iterations grow with their number. The caller keeps `context` valid until the solver is destroyed.
+ */
+porolith_status porolith_set_distributed_multigrid(porolith_solver *solver,
+                                                   porolith_multigrid_setup setup,
+                                                   porolith_multigrid_apply apply,
+                                                   porolith_multigrid_release release,
+                                                   void *context);
+
+/**
+ * How many ranks share the system: 1 without a communicator.
+ */
+porolith_status porolith_get_ranks(const porolith_solver *solver, int64_t *ranks);
+
+/**
+ * Makes `message` what porolith_message returns, for an adapter that refuses a call itself. The text is copied.
+ */
+porolith_status porolith_set_message(porolith_solver *solver, const char *message);
 
 /**
  * Makes an accelerator with the default options. The caller owns `*accelerator` and releases it with

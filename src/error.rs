@@ -18,6 +18,11 @@ pub enum ErrorKind {
     Io,
 }
 
+impl ErrorKind {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Misuse, Self::BadData, Self::BadOption, Self::Numerical, Self::OutOfMemory, Self::Io];
+}
+
 /// An error with its message.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
@@ -26,6 +31,8 @@ pub struct Error {
     message: String,
     /// The row at fault inside the block that failed, until the caller who knows that block names it.
     row: Option<usize>,
+    /// All ranks have it.
+    is_shared: bool,
 }
 
 /// The result of every fallible call.
@@ -43,7 +50,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), row: None }
+        Self { kind, message: message.into(), row: None, is_shared: false }
     }
 
     pub(crate) fn misuse(message: impl Into<String>) -> Self {
@@ -62,15 +69,25 @@ impl Error {
         Self::new(ErrorKind::Numerical, message)
     }
 
-    /// Prefixes the message with where it happened.
+    /// Prefixes the message with where it happened, unless all ranks have it, each from another place.
     pub(crate) fn within(mut self, place: impl std::fmt::Display) -> Self {
-        self.message = format!("{place}: {}", self.message);
+        if !self.is_shared {
+            self.message = format!("{place}: {}", self.message);
+        }
         self
     }
 
     pub(crate) fn at_row(mut self, row: usize) -> Self {
         self.row = Some(row);
         self
+    }
+
+    pub(crate) fn shared(self) -> Self {
+        Self { is_shared: true, ..self }
+    }
+
+    pub(crate) fn is_shared(&self) -> bool {
+        self.is_shared
     }
 
     /// Takes the row at fault, for the caller to name or renumber.

@@ -14,6 +14,15 @@ module porolith_constants
   integer(c_int32_t), parameter :: POROLITH_ONE_TRIANGLE = 11
   integer(c_int32_t), parameter :: POROLITH_ROW_MAJOR = 20
   integer(c_int32_t), parameter :: POROLITH_COLUMN_MAJOR = 21
+  integer(c_int32_t), parameter :: POROLITH_SUM = 0
+  integer(c_int32_t), parameter :: POROLITH_MAX = 1
+  integer(c_int32_t), parameter :: POROLITH_AMG_COMPONENTS = 0
+  integer(c_int32_t), parameter :: POROLITH_AMG_ELASTICITY = 1
+  integer(c_int32_t), parameter :: POROLITH_AMG_SYMMETRIC = 2
+  integer(c_int32_t), parameter :: POROLITH_AMG_THRESHOLD = 3
+  integer(c_int32_t), parameter :: POROLITH_AMG_AGGRESSIVE = 4
+  integer(c_int32_t), parameter :: POROLITH_AMG_SWEEPS = 5
+  integer(c_int32_t), parameter :: POROLITH_AMG_CYCLE = 6
   integer(c_int32_t), parameter :: POROLITH_OK = 0
   integer(c_int32_t), parameter :: POROLITH_MISUSE = 1
   integer(c_int32_t), parameter :: POROLITH_BAD_DATA = 2
@@ -70,6 +79,74 @@ module porolith_c
       real(c_double), intent(inout) :: y(*)
       integer(c_int) :: porolith_operator
     end function
+
+    function porolith_reduce(context, count, values, operation) bind(C)
+      import :: c_double, c_int, c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: context
+      integer(c_int64_t), value :: count
+      real(c_double), intent(inout) :: values(*)
+      integer(c_int32_t), value :: operation
+      integer(c_int) :: porolith_reduce
+    end function
+
+    function porolith_all_to_all(context, sent, received) bind(C)
+      import :: c_int, c_int64_t, c_ptr
+      type(c_ptr), value :: context
+      integer(c_int64_t), intent(in) :: sent(*)
+      integer(c_int64_t), intent(inout) :: received(*)
+      integer(c_int) :: porolith_all_to_all
+    end function
+
+    function porolith_exchange(context, sends, to, sent_offsets, sent, receives, from, received_offsets, received) &
+        bind(C)
+      import :: c_int, c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: context
+      integer(c_int64_t), value :: sends
+      integer(c_int32_t), intent(in) :: to(*)
+      integer(c_int64_t), intent(in) :: sent_offsets(*)
+      type(c_ptr), value :: sent
+      integer(c_int64_t), value :: receives
+      integer(c_int32_t), intent(in) :: from(*)
+      integer(c_int64_t), intent(in) :: received_offsets(*)
+      type(c_ptr), value :: received
+      integer(c_int) :: porolith_exchange
+    end function
+
+    subroutine porolith_release(context) bind(C)
+      import :: c_ptr
+      type(c_ptr), value :: context
+    end subroutine
+
+    function porolith_multigrid_setup(context, first_row, rows, offsets, columns, values, count, settings, &
+        hierarchy, cause) bind(C)
+      import :: c_double, c_int, c_int64_t, c_ptr
+      type(c_ptr), value :: context
+      integer(c_int64_t), value :: first_row
+      integer(c_int64_t), value :: rows
+      integer(c_int64_t), intent(in) :: offsets(*)
+      integer(c_int64_t), intent(in) :: columns(*)
+      real(c_double), intent(in) :: values(*)
+      integer(c_int64_t), value :: count
+      real(c_double), intent(in) :: settings(*)
+      type(c_ptr), intent(inout) :: hierarchy
+      type(c_ptr), intent(inout) :: cause
+      integer(c_int) :: porolith_multigrid_setup
+    end function
+
+    function porolith_multigrid_apply(context, hierarchy, r, z) bind(C)
+      import :: c_double, c_int, c_ptr
+      type(c_ptr), value :: context
+      type(c_ptr), value :: hierarchy
+      real(c_double), intent(in) :: r(*)
+      real(c_double), intent(inout) :: z(*)
+      integer(c_int) :: porolith_multigrid_apply
+    end function
+
+    subroutine porolith_multigrid_release(context, hierarchy) bind(C)
+      import :: c_ptr
+      type(c_ptr), value :: context
+      type(c_ptr), value :: hierarchy
+    end subroutine
 
     function porolith_global_sum(context, count, sums) bind(C)
       import :: c_double, c_int, c_int64_t, c_ptr
@@ -680,6 +757,45 @@ module porolith_c
       integer(c_int64_t), value :: label
       real(c_double), intent(inout) :: error
       integer(c_int32_t) :: porolith_get_field_error_estimate
+    end function
+
+    function porolith_set_communicator(solver, rank, ranks, sharing, reduce, all_to_all, exchange, release, context) &
+        bind(C)
+      import :: c_funptr, c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: rank
+      integer(c_int64_t), value :: ranks
+      integer(c_int64_t), value :: sharing
+      type(c_funptr), value :: reduce
+      type(c_funptr), value :: all_to_all
+      type(c_funptr), value :: exchange
+      type(c_funptr), value :: release
+      type(c_ptr), value :: context
+      integer(c_int32_t) :: porolith_set_communicator
+    end function
+
+    function porolith_set_distributed_multigrid(solver, setup, apply, release, context) bind(C)
+      import :: c_funptr, c_int32_t, c_ptr
+      type(c_ptr), value :: solver
+      type(c_funptr), value :: setup
+      type(c_funptr), value :: apply
+      type(c_funptr), value :: release
+      type(c_ptr), value :: context
+      integer(c_int32_t) :: porolith_set_distributed_multigrid
+    end function
+
+    function porolith_get_ranks(solver, ranks) bind(C)
+      import :: c_int32_t, c_int64_t, c_ptr
+      type(c_ptr), value :: solver
+      integer(c_int64_t), intent(inout) :: ranks
+      integer(c_int32_t) :: porolith_get_ranks
+    end function
+
+    function porolith_set_message(solver, message) bind(C)
+      import :: c_char, c_int32_t, c_ptr
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: message(*)
+      integer(c_int32_t) :: porolith_set_message
     end function
 
     function porolith_accelerator_create(accelerator) bind(C)

@@ -50,13 +50,28 @@ pub struct Augmented {
     g: StoredMatrix,
     work: [Buffer<f64>; 2],
     narrow: Buffer<f64>,
+    parts: Vec<Part>,
 }
 
 impl Augmented {
     pub fn new(first: Leaf, second: Leaf) -> Self {
-        let (matrix, inverse_alpha, inverse_bound, f, g, work, narrow) = Default::default();
+        let (matrix, inverse_alpha, inverse_bound, f, g, work, narrow, parts) = Default::default();
         let (treatment, shortfall) = (Treatment::Assembled, 1.0);
-        Self { treatment, first, second, matrix, inverse_alpha, inverse_bound, shortfall, c: None, f, g, work, narrow }
+        Self {
+            treatment,
+            first,
+            second,
+            matrix,
+            inverse_alpha,
+            inverse_bound,
+            shortfall,
+            c: None,
+            f,
+            g,
+            work,
+            narrow,
+            parts,
+        }
     }
 
     pub fn update(&mut self, setup: &Setup<'_>, system: &Bordered<'_>, treatment: Treatment) -> Result<()> {
@@ -87,18 +102,22 @@ impl Augmented {
             Some(matrix) => self.c.get_or_insert_default().follow(ctx, matrix, Precision::Double)?,
             None => self.c = None,
         }
+        self.parts = system.parts.map(Part::clone).into();
         self.f.follow(ctx, f, Precision::Double)?;
         self.g.follow(ctx, g, Precision::Double)?;
         self.work.iter_mut().try_for_each(|vector| vector.fit(ctx, c.scalar_rows()))?;
         self.narrow.fit(ctx, alpha.rows())
     }
 
-    /// `[t; s] = [C F; G α]⁻¹ [r; y]`
+    /// `[t; s] = [C F; G α]⁻¹ [r; y]`. The ghosts of `y` must be exact.
     pub fn solve(&mut self, ctx: &Context, (r, y): (&[f64], &[f64]), (t, s): (&mut [f64], &mut [f64])) {
-        let Self { first, second, c, f, g, work: [load, step], narrow, .. } = self;
+        let Self { first, second, c, f, g, work: [load, step], narrow, parts, .. } = self;
         if self.treatment == Treatment::Factorized {
             let mut solve_first = |r: &[f64], t: &mut [f64]| match c {
-                Some(lumped) => lumped.multiply_with(ctx, 1.0, r, Update::Replace, t),
+                Some(lumped) => {
+                    lumped.multiply_with(ctx, 1.0, r, Update::Replace, t);
+                    parts[0].refresh(ctx, t);
+                }
                 None => first.apply(ctx, r, t),
             };
             solve_first(r, t);
@@ -126,6 +145,7 @@ impl Augmented {
             }
             g.residual(ctx, y, t, narrow);
             inverse_alpha.multiply(ctx, narrow, s);
+            parts[1].refresh(ctx, s);
         }
     }
 

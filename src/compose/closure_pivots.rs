@@ -36,8 +36,9 @@ impl Transformation for ClosurePivots {
             None => Vec::new(),
         };
         exchanges.sort_unstable();
-        if exchanges != self.exchanges {
-            self.blocks = if exchanges.is_empty() { Vec::new() } else { as_blocks(ctx, system, cells, &exchanges)? };
+        if ctx.ranks().any(exchanges != self.exchanges)? {
+            let is_identity = ctx.ranks().all(exchanges.is_empty())?;
+            self.blocks = if is_identity { Vec::new() } else { as_blocks(ctx, system, cells, &exchanges)? };
         }
         (self.cells, self.exchanges) = (cells, exchanges);
         Ok(())

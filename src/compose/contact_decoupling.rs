@@ -34,8 +34,7 @@ impl Transformation for ContactDecoupling {
             self.response = Derived::default();
             return Ok(());
         };
-        let compliance =
-            self.compliance.update(ctx, system.diagonal(1)).map_err(|error| system.parts[1].locate(error))?;
+        let compliance = self.compliance.update(ctx, &system.parts[1], system.diagonal(1))?;
         let identity = self
             .identity
             .update(&[None], |_| Matrix::from_diagonal(ctx, tractions.nodes, tractions.size(), |_| 1.0))?;

@@ -78,7 +78,7 @@ pub struct Drift {
 }
 
 impl Drift {
-    /// Notes the new state if it returns true. Unless `lazy`, any change counts.
+    /// Collective. Notes the new state if it returns true. Unless `lazy`, any change counts.
     pub fn exceeded(&mut self, ctx: &Context, matrix: &Matrix, lazy: bool) -> Result<bool> {
         if self.version == matrix.version() {
             return Ok(false);
@@ -93,6 +93,7 @@ impl Drift {
         };
         let near = |(new, old): (&f64, &f64)| (new - old).abs() <= SLIGHT * old.abs();
         let slight = lazy && sizes.len() == self.sizes.len() && sizes.iter().zip(self.sizes.iter()).all(near);
+        let slight = ctx.ranks().all(slight)?;
         if !slight {
             *self = Self { version: matrix.version(), sizes };
         }

@@ -7,7 +7,7 @@ use super::{Couplings, Preconditioner, Schur, Setup, outline};
 use crate::error::Result;
 use crate::inner::Named;
 use crate::sparse::{Buffer, Context};
-use crate::system::Grid;
+use crate::system::{Grid, Part};
 
 /// Which of the two triangular factors are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +41,8 @@ pub struct Factorization {
     above: Couplings,
     work: Buffer<f64>,
     split: usize,
+    /// The first part.
+    part: Option<Part>,
 }
 
 impl Factorization {
@@ -52,7 +54,7 @@ impl Factorization {
         rest: Box<dyn Preconditioner>,
     ) -> Box<Self> {
         let (below, above, work) = Default::default();
-        Box::new(Self { form, leading, first, schur, rest, below, above, work, split: 0 })
+        Box::new(Self { form, leading, first, schur, rest, below, above, work, split: 0, part: None })
     }
 }
 
@@ -71,7 +73,7 @@ impl Preconditioner for Factorization {
         if matches!(self.form, Form::Upper | Form::Full) {
             self.above.follow(setup, [firsts, others], |row, column| system.block(row, leading + column))?;
         }
-        self.split = system.span(leading).start;
+        (self.split, self.part) = (system.span(leading).start, Some(firsts[0].clone()));
         self.work.fit(setup.ctx, system.rows())
     }
 
@@ -80,7 +82,10 @@ impl Preconditioner for Factorization {
         let (y_first, y_rest) = self.work.split_at_mut(self.split);
         let mut solve_first = |r: &[f64], z: &mut [f64]| match &mut self.first {
             Some(first) => first.apply(ctx, r, z),
-            None => self.schur.inverse().expect("a first solver or an explicit inverse").multiply(ctx, r, z),
+            None => {
+                self.schur.inverse().expect("a first solver or an explicit inverse").multiply(ctx, r, z);
+                self.part.iter().for_each(|part| part.refresh(ctx, z));
+            }
         };
         if self.form != Form::Upper {
             solve_first(r_first, z_first);

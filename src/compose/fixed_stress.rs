@@ -97,12 +97,13 @@ impl FixedStress {
         let couplings = system.block(0, index).zip(system.block(index, 0));
         let blocks = couplings.map(|(loads, strains)| [system.diagonal(0), loads, strains]);
         let lazy = setup.renewal == Renewal::Follow;
-        if let Some([stiffness, loads, strains]) = blocks
-            && self.drifts[0].exceeded(ctx, stiffness, lazy)?
-                | self.drifts[1].exceeded(ctx, loads, lazy)?
-                | self.strains.replace(strains.shared_pattern()).is_none_or(|old| !old.same_as(strains.pattern()))
-        {
-            (self.local, self.probed) = (None, None);
+        if let Some([stiffness, loads, strains]) = blocks {
+            let has_moved =
+                self.drifts[0].exceeded(ctx, stiffness, lazy)? | self.drifts[1].exceeded(ctx, loads, lazy)?;
+            let old = self.strains.replace(strains.shared_pattern());
+            if ctx.ranks().any(has_moved || old.is_none_or(|old| !old.same_as(strains.pattern())))? {
+                (self.local, self.probed) = (None, None);
+            }
         }
         if matches!(source, StressSource::Host | StressSource::Calibrated) {
             let hosts = hosts.ok_or_else(|| Error::bad_option("fixed_stress=host, but the host has set no terms"))?;
@@ -110,7 +111,7 @@ impl FixedStress {
             return self.term.update(
                 &[Some(hosts), blocks.map(|blocks| blocks[0]), blocks.map(|blocks| blocks[2])],
                 |_| {
-                    let factor = factor * blocks.map_or(Ok(1.0), |blocks| calibration(ctx, blocks, hosts))?;
+                    let factor = factor * blocks.map_or(Ok(1.0), |blocks| calibration(ctx, cells, blocks, hosts))?;
                     Matrix::block_diagonal(ctx, cells.nodes, shape, |cell, block| {
                         block.iter_mut().zip(hosts.row_values(cell)).for_each(|(to, from)| *to = factor * from);
                     })
@@ -130,7 +131,7 @@ impl FixedStress {
         }
         let (local, probed) = (&*local, self.probed.as_ref());
         self.term.update(&[Some(strains), Some(local), probed], |_| {
-            Matrix::block_diagonal(ctx, cells.nodes, shape, |cell, block| {
+            let terms = Matrix::block_diagonal(ctx, cells.nodes, shape, |cell, block| {
                 for (column, term) in block.chunks_exact_mut(shape.height).take(loading(cells)).enumerate() {
                     add_strain(strains, cell, column, -factor, |node| local.block(cell, node), term);
                     if let Some(probed) = probed {
@@ -142,7 +143,8 @@ impl FixedStress {
                         }
                     }
                 }
-            })
+            });
+            cells.with_ghosts(ctx, terms?)
         })
     }
 }
@@ -154,15 +156,17 @@ fn loading(cells: &Part) -> usize {
 }
 
 /// The median ratio of the local term to the host's, over a sample of cells.
-fn calibration(ctx: &Context, blocks: [&Matrix; 3], hosts: &Matrix) -> Result<f64> {
+fn calibration(ctx: &Context, cells: &Part, blocks: [&Matrix; 3], hosts: &Matrix) -> Result<f64> {
     let mut ratios = Vec::new();
-    for (cell, term) in sampled_terms(ctx, blocks, CALIBRATION_CELLS)? {
+    for (cell, term) in sampled_terms(ctx, cells, blocks, CALIBRATION_CELLS)? {
         ratios.extend(
             term.iter().zip(hosts.row_values(cell)).map(|(own, hosts)| own / hosts).filter(|ratio| ratio.is_normal()),
         );
     }
     ratios.sort_unstable_by(f64::total_cmp);
-    Ok(ratios.get(ratios.len() / 2).copied().filter(|&ratio| ratio > 0.0).unwrap_or(1.0))
+    let mut median = [ratios.get(ratios.len() / 2).copied().unwrap_or(0.0)];
+    ctx.ranks().make_typical(&mut median, cells.owned())?;
+    Ok(if median[0] > 0.0 { median[0] } else { 1.0 })
 }
 
 impl Schur for FixedStress {
@@ -170,6 +174,7 @@ impl Schur for FixedStress {
         let (ctx, mut first) = (setup.ctx, first);
         let solve = |r: &[f64], z: &mut [f64]| {
             let missing = || Error::bad_option("fixed_stress=probed needs a solver of the displacements alone");
+            ctx.ranks().checkpoint()?;
             first.as_mut().map(|first| first.apply(ctx, r, z)).ok_or_else(missing)
         };
         self.term(setup, system, solve)?;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Derived;
 use crate::error::{Error, Result};
 use crate::sparse::{Buffer, Context, Matrix, Pattern, dense, vector};
+use crate::system::Part;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InverseKind {
@@ -36,19 +37,24 @@ impl Inverse {
         Self { factor, ..self }
     }
 
-    pub fn update(&mut self, ctx: &Context, matrix: &Matrix) -> Result<&Matrix> {
-        let invert = |old: Option<Matrix>| match self.kind {
-            InverseKind::Diagonal => matrix.inverse_block_diagonal(ctx),
-            InverseKind::Point => lumped(ctx, matrix, |_| 0.0, |_| 1.0),
-            InverseKind::L1 => lumped(ctx, matrix, f64::abs, |sum| sum),
-            InverseKind::Lumped => lumped(ctx, matrix, |ratio| ratio.powi(2), f64::sqrt),
-            InverseKind::Exact(largest) => {
-                let sets = || coupled_sets(ctx, matrix.pattern(), largest / matrix.shape().height);
-                exact(ctx, matrix, &old.map_or_else(sets, |old| Ok(old.shared_pattern()))?)
-            }
+    /// For a matrix with a block row for each node of `part`. A ghost's row may be cut short, so it is never at fault.
+    pub fn update(&mut self, ctx: &Context, part: &Part, matrix: &Matrix) -> Result<&Matrix> {
+        let owned = part.owned();
+        let invert = |old: Option<Matrix>| {
+            let diagonal = match self.kind {
+                InverseKind::Diagonal => matrix.inverse_block_diagonal_of(ctx, owned),
+                InverseKind::Point => lumped(ctx, matrix, owned, |_| 0.0, |_| 1.0),
+                InverseKind::L1 => lumped(ctx, matrix, owned, f64::abs, |sum| sum),
+                InverseKind::Lumped => lumped(ctx, matrix, owned, |ratio| ratio.powi(2), f64::sqrt),
+                InverseKind::Exact(largest) => {
+                    let sets = || coupled_sets(ctx, matrix.pattern(), largest / matrix.shape().height);
+                    return exact(ctx, matrix, owned, &old.map_or_else(sets, |old| Ok(old.shared_pattern()))?);
+                }
+            };
+            part.with_ghosts(ctx, diagonal?)
         };
         self.matrix.update(&[Some(matrix)], |old| {
-            let mut inverse = invert(old)?;
+            let mut inverse = invert(old).map_err(|error| part.locate(error))?;
             if self.factor != 1.0 {
                 vector::scale(ctx, inverse.values_mut(ctx), self.factor);
             }
@@ -72,9 +78,9 @@ impl Inverse {
 }
 
 /// The inverse of `a_ii norm(Σ_j term(a_ij / a_ii))`.
-fn lumped(ctx: &Context, matrix: &Matrix, term: fn(f64) -> f64, norm: fn(f64) -> f64) -> Result<Matrix> {
+fn lumped(ctx: &Context, matrix: &Matrix, owned: usize, term: fn(f64) -> f64, norm: fn(f64) -> f64) -> Result<Matrix> {
     let diagonal = matrix.diagonal(ctx)?;
-    if let Some(row) = diagonal.iter().position(|value| !value.is_normal()) {
+    if let Some(row) = diagonal[..owned * matrix.shape().height].iter().position(|value| !value.is_normal()) {
         return Err(Error::numerical("the diagonal entry is zero").at_row(row));
     }
     Matrix::from_diagonal(ctx, matrix.rows(), matrix.shape().height, |row| {
@@ -118,7 +124,7 @@ fn coupled_sets(ctx: &Context, pattern: &Pattern, largest: usize) -> Result<Arc<
     })
 }
 
-fn exact(ctx: &Context, matrix: &Matrix, sets: &Arc<Pattern>) -> Result<Matrix> {
+fn exact(ctx: &Context, matrix: &Matrix, owned: usize, sets: &Arc<Pattern>) -> Result<Matrix> {
     // Each set's inverse is computed once, as the single row of its first member in a matrix of squared length.
     let (size, leads) = (matrix.shape().height, |node: usize| sets.row(node)[0] as usize == node);
     let storage = Pattern::from_lists(ctx, sets.rows(), sets.longest_row().pow(2), sets.entries(), |node, list| {
@@ -138,6 +144,9 @@ fn exact(ctx: &Context, matrix: &Matrix, sets: &Arc<Pattern>) -> Result<Matrix> 
             }
         }
         if dense.is_empty() || dense::invert(n, dense) {
+            return Ok(());
+        } else if leader >= owned {
+            dense.fill(0.0);
             return Ok(());
         }
         let message = format!("the block of this and the {} unknowns coupled to it is singular", n - 1);

@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
-use super::derived::{Derived, Drift};
+use super::derived::Drift;
+use super::merged::Merged;
 use super::{Preconditioner, Setup};
 use crate::error::Result;
-use crate::inner::{BlockSolver, NearNull, Renewal};
-use crate::sparse::{Context, Matrix};
+use crate::inner::{BlockSolver, Distributed, NearNull, Renewal};
+use crate::sparse::{Context, Matrix, Spread};
 use crate::system::{Grid, Kind, Part};
 
 pub struct Leaf {
     /// The prefix of its options.
     name: &'static str,
     solver: BlockSolver,
-    merged: Derived,
+    across_ranks: Option<Distributed>,
+    merged: Merged,
     drift: Drift,
     /// The hints' near-null vectors, and those that the solver has for them.
     near_null: Option<[Arc<NearNull>; 2]>,
@@ -21,7 +23,7 @@ pub struct Leaf {
 
 impl Leaf {
     pub fn new(name: &'static str, solver: BlockSolver) -> Self {
-        Self { name, solver, merged: Derived::default(), drift: Drift::default(), near_null: None }
+        Self { name, solver, across_ranks: None, merged: Merged::default(), drift: Drift::default(), near_null: None }
     }
 
     /// For a matrix with a block row for each node of `part`.
@@ -32,7 +34,11 @@ impl Leaf {
         }
         self.follow_near_null(setup, part)?;
         let near_null = self.near_null.as_ref().map(|[_, own]| own).filter(|_| matrix.shape().height == part.size());
-        self.solver.update(setup.ctx, matrix, near_null, setup.renewal).map_err(|mut error| {
+        let outcome = match &part.spread {
+            None => self.solver.update(setup.ctx, matrix, near_null, setup.renewal),
+            Some(spread) => update_across_ranks(&mut self.across_ranks, &mut self.solver, setup, spread, matrix),
+        };
+        outcome.map_err(|mut error| {
             let row = error.take_row().map(|row| row * part.size() / matrix.shape().height);
             part.locate(row.into_iter().fold(error, crate::Error::at_row))
         })
@@ -58,15 +64,38 @@ impl Preconditioner for Leaf {
         if let [part] = system.parts {
             return self.update_on(setup, part, system.diagonal(0));
         }
-        let merged = self.merged.update(&system.blocks().collect::<Vec<_>>(), |_| system.merged(setup.ctx))?;
-        self.solver.update(setup.ctx, merged, None, setup.renewal).map_err(|error| system.parts[0].locate(error))
+        let outcome = match self.merged.update(setup.ctx, system)? {
+            (matrix, None) => self.solver.update(setup.ctx, matrix, None, setup.renewal),
+            (matrix, Some(spread)) => {
+                update_across_ranks(&mut self.across_ranks, &mut self.solver, setup, spread, matrix)
+            }
+        };
+        outcome.map_err(|error| system.parts[0].locate(self.merged.trace(error)))
     }
 
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
-        self.solver.apply(ctx, r, z);
+        match &mut self.across_ranks {
+            None => self.solver.apply(ctx, r, z),
+            Some(own) => self.merged.in_its_order(ctx, r, z, |r, z| own.apply(ctx, &mut self.solver, r, z)),
+        }
     }
 
     fn describe(&self) -> String {
-        format!("{}: {}", self.name, self.solver.describe())
+        let across_ranks = self.across_ranks.as_ref().map(|own| own.describe(&self.solver));
+        format!("{}: {}", self.name, across_ranks.unwrap_or_else(|| self.solver.describe()))
     }
+}
+
+fn update_across_ranks(
+    kept: &mut Option<Distributed>,
+    solver: &mut BlockSolver,
+    setup: &Setup<'_>,
+    spread: &Arc<Spread>,
+    matrix: &Matrix,
+) -> Result<()> {
+    let own = match kept {
+        Some(own) => own,
+        None => kept.insert(Distributed::new(setup.ctx, solver, spread, matrix.shape().height)?),
+    };
+    own.update(setup.ctx, solver, matrix, setup.renewal)
 }

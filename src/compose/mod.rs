@@ -12,6 +12,7 @@ mod fixed_stress;
 mod inverse;
 mod lasting;
 mod leaf;
+mod merged;
 mod precise;
 mod regrouped;
 mod responses;
@@ -65,7 +66,8 @@ pub trait Preconditioner: Send {
     /// for an unchanged block. After an error it must be dropped.
     fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>) -> Result<()>;
 
-    /// `z = M⁻¹ r`. Linear, and free of allocation.
+    /// `z = M⁻¹ r`. Linear, and free of allocation. On several ranks both calls are collective; the ghosts of `r` may
+    /// be inexact, and those of `z` get their owners' values.
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]);
 
     /// A line about itself, and those of its members indented under it.

@@ -30,6 +30,9 @@ impl Regrouping {
         let ranks =
             |part: &Part| -> Vec<_> { part.labels.fields.iter().map(|&own| group.rank(part.kind, own)).collect() };
         let is_cut = |part: &Part| ranks(part).contains(&None) && ranks(part).iter().any(Option::is_some);
+        if old.iter().any(is_cut) {
+            ctx.ranks().require_single(format_args!("the group {group}, which holds only some unknowns of a part,"))?;
+        }
         let mut pieces = Vec::new();
         for (index, part) in old.iter().enumerate() {
             let (rank, is_whole) = (ranks(part).into_iter().flatten().min(), !is_cut(part));

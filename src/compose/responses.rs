@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::sparse::{Buffer, Context, Matrix, Pattern, Shape, dense};
+use crate::system::Part;
 
 /// A cell's local problem keeps this many nodes, those that its pressure loads most. A quadratic hexahedron has 27.
 const LOCAL_NODES: usize = 27;
@@ -85,16 +86,21 @@ pub fn diagonal_responses(ctx: &Context, [stiffness, loads, strains]: [&Matrix; 
     Ok(responses)
 }
 
-/// About `count` cells, each with the pressure column of its local fixed-stress term, from `[K, A_uc, A_cu]`.
-pub fn sampled_terms(ctx: &Context, blocks: [&Matrix; 3], count: usize) -> Result<Vec<(usize, Vec<f64>)>> {
-    let (strains, step) = (blocks[2], (blocks[2].rows() / count) | 1);
+/// About `count` owned cells, each with the pressure column of its local fixed-stress term, from `[K, A_uc, A_cu]`.
+pub fn sampled_terms(
+    ctx: &Context,
+    cells: &Part,
+    blocks: [&Matrix; 3],
+    count: usize,
+) -> Result<Vec<(usize, Vec<f64>)>> {
+    let (strains, step) = (blocks[2], (cells.owned() / count) | 1);
     let local = local_responses(ctx, blocks, 1, step)?;
     let term = |cell: usize| {
         let mut term = vec![0.0; strains.shape().height];
         add_strain(strains, cell, 0, -1.0, |node| local.block(cell, node), &mut term);
         (cell, term)
     };
-    Ok((0..strains.rows()).step_by(step).map(term).collect())
+    Ok((0..cells.owned()).step_by(step).map(term).collect())
 }
 
 /// The dense matrix of some nodes, which are in rising order.

@@ -97,7 +97,7 @@ impl SparseSchur {
 impl Schur for SparseSchur {
     fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>, _: First<'_>) -> Result<()> {
         let (ctx, first) = (setup.ctx, &system.parts[0]);
-        let inverse = self.inverse.update(ctx, system.diagonal(0)).map_err(|error| first.locate(error))?;
+        let inverse = self.inverse.update(ctx, first, system.diagonal(0))?;
         self.eliminated = first.kind.name();
         self.blocks.update(ctx, system, |row| system.block(row + 1, 0), inverse, |column| system.block(0, column + 1))
     }

@@ -40,17 +40,20 @@ impl Restricted {
     fn update(&mut self, setup: &Setup<'_>, cells: &Part, matrix: &Matrix) -> Result<()> {
         let (ctx, size) = (setup.ctx, cells.size());
         let hosts = setup.hints.cpr_weights.as_ref().filter(|_| cells.are_all_cells());
-        let unknown = *self.unknown.get_or_insert_with(|| {
-            let scores = ellipticity(matrix);
-            (0..size).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
-        });
+        let unknown = match self.unknown {
+            Some(unknown) => unknown,
+            None => {
+                let scores = ellipticity(ctx, cells, matrix)?;
+                *self.unknown.insert((0..size).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0))
+            }
+        };
         self.weighting = self.chosen.unwrap_or(if hosts.is_some() { Weighting::Host } else { Weighting::QuasiImpes });
         let versions = [Some(matrix), hosts].map(|input| input.map_or(0, Matrix::version));
         let kept = self.matrices.take().filter(|([_, columns, _], _)| columns.pattern().same_as(matrix.pattern()));
         let (mut matrices, seen) = kept.map_or_else(|| empty_matrices(ctx, matrix).map(|new| (new, [0; 2])), Ok)?;
         if seen != versions {
-            let rule = self.weighting.rule(ctx, matrix, unknown, hosts).map_err(|error| cells.locate(error))?;
-            restrict(ctx, matrix, unknown, &rule, &mut matrices).map_err(|error| cells.locate(error))?;
+            let rule = self.weighting.rule(ctx, cells, matrix, unknown, hosts).map_err(|error| cells.locate(error))?;
+            restrict(ctx, cells, matrix, unknown, &rule, &mut matrices).map_err(|error| cells.locate(error))?;
         }
         let ([.., restricted], _) = self.matrices.insert((matrices, versions));
         self.solver.update_on(setup, cells, restricted)?;
@@ -69,14 +72,23 @@ fn empty_matrices(ctx: &Context, matrix: &Matrix) -> Result<[Matrix; 3]> {
 }
 
 /// Writes `W`, `A E` and `W A E` in one pass over `A`.
-fn restrict(ctx: &Context, matrix: &Matrix, unknown: usize, rule: &Rule<'_>, to: &mut [Matrix; 3]) -> Result<()> {
-    let size = matrix.shape().height;
+fn restrict(
+    ctx: &Context,
+    cells: &Part,
+    matrix: &Matrix,
+    unknown: usize,
+    rule: &Rule<'_>,
+    to: &mut [Matrix; 3],
+) -> Result<()> {
+    let (size, owned) = (matrix.shape().height, cells.owned());
     let work = || vec![0.0; size * size];
     Matrix::fill_together(to.each_mut(), ctx, work, |work, cell, [weights, columns, restricted]| {
         with_size!(size, size => {
             let (weights, blocks) = (&mut weights[..size], matrix.row_values(cell));
             blocks.iter().step_by(8).for_each(|value| prefetch_ahead(value));
-            rule.weights(size, cell, work, weights).ok_or_else(|| matrix.singular_diagonal(cell))?;
+            if rule.weights(size, cell, work, weights).is_none() && cell < owned {
+                return Err(matrix.singular_diagonal(cell));
+            }
             let targets = columns.chunks_exact_mut(size).zip(restricted);
             for ((column, value), block) in targets.zip(blocks.chunks_exact(size * size)) {
                 let entries = &block[unknown * size..][..size];
@@ -102,10 +114,12 @@ impl Stages {
 
 impl Preconditioner for Stages {
     fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>) -> Result<()> {
-        self.restricted.retain_mut(|stage| {
-            let is_elliptic = |unknown: usize| ellipticity(system.diagonal(0))[unknown] >= ELLIPTIC;
-            !std::mem::take(&mut stage.is_optional) || stage.unknown.is_some_and(is_elliptic)
-        });
+        if self.restricted.iter().any(|stage| stage.is_optional) {
+            let scores = ellipticity(setup.ctx, &system.parts[0], system.diagonal(0))?;
+            self.restricted.retain_mut(|stage| {
+                !std::mem::take(&mut stage.is_optional) || stage.unknown.is_some_and(|own| scores[own] >= ELLIPTIC)
+            });
+        }
         for stage in &mut self.restricted {
             stage.update(setup, &system.parts[0], system.diagonal(0))?;
         }

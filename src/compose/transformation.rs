@@ -89,6 +89,9 @@ impl Preconditioner for Transformed {
                     block.multiply_with(ctx, 1.0, &self.work[span(other)], Update::Add, z);
                 }
             }
+            if (0..self.parts.len()).any(|column| self.transformation.block(row, column).is_some()) {
+                part.refresh(ctx, z);
+            }
         }
     }
 

@@ -4,7 +4,8 @@
 
 use crate::error::{Error, Result};
 use crate::inner::Named;
-use crate::sparse::{Buffer, Context, Matrix, dense};
+use crate::sparse::{Buffer, Context, Matrix, Reduction, dense};
+use crate::system::Part;
 
 /// A dynamic row sum takes the equations whose pressure diagonal is at least this share of their couplings.
 const DOMINANCE: f64 = 0.2;
@@ -49,6 +50,7 @@ impl Weighting {
     pub(super) fn rule<'a>(
         self,
         ctx: &Context,
+        cells: &Part,
         matrix: &'a Matrix,
         unknown: usize,
         hosts: Option<&'a Matrix>,
@@ -64,7 +66,9 @@ impl Weighting {
             Self::QuasiImpes => None,
         };
         let impes = Impes { matrix, unknown, sums };
-        Ok(Rule::Impes(impes.usual_sizes(), impes))
+        let mut usual = impes.usual_sizes(cells);
+        ctx.ranks().make_typical(&mut usual, cells.owned())?;
+        Ok(Rule::Impes(usual, impes))
     }
 }
 
@@ -118,10 +122,10 @@ impl Impes<'_> {
     }
 
     /// The median size of each equation's weight.
-    fn usual_sizes(&self) -> Vec<f64> {
+    fn usual_sizes(&self, cells: &Part) -> Vec<f64> {
         let size = self.matrix.shape().height;
         let (mut block, mut weights, mut sizes) = (vec![0.0; size * size], vec![0.0; size], vec![Vec::new(); size]);
-        for cell in sampled_cells(self.matrix) {
+        for cell in sampled_cells(cells) {
             if self.invert(size, cell, &mut block, &mut weights).is_some() {
                 sizes
                     .iter_mut()
@@ -193,19 +197,19 @@ fn dynamic(matrix: &Matrix, cell: usize, unknown: usize, weights: &mut [f64]) {
     }
 }
 
-fn sampled_cells(matrix: &Matrix) -> impl Iterator<Item = usize> + Clone {
-    (0..matrix.rows()).step_by((matrix.rows() / SAMPLES) | 1)
+fn sampled_cells(cells: &Part) -> impl Iterator<Item = usize> + Clone {
+    (0..cells.owned()).step_by((cells.owned() / SAMPLES) | 1)
 }
 
 /// How strongly each unknown couples cells in both directions: near 1 for a pressure, near 0 for one that is carried.
-pub(super) fn ellipticity(matrix: &Matrix) -> Vec<f64> {
+pub(super) fn ellipticity(ctx: &Context, cells: &Part, matrix: &Matrix) -> Result<Vec<f64>> {
     let size = matrix.shape().height;
     let inverse = |cell: usize| {
         let mut block = matrix.block(cell, cell)?.to_vec();
         dense::invert(size, &mut block).then_some(block)
     };
     let mut scores = vec![0.0; size];
-    for (cell, own) in sampled_cells(matrix).filter_map(|cell| Some((cell, inverse(cell)?))) {
+    for (cell, own) in sampled_cells(cells).filter_map(|cell| Some((cell, inverse(cell)?))) {
         for (other, there) in matrix.blocks(cell).filter(|&(other, _)| other != cell) {
             let (Some(theirs), Some(back)) = (inverse(other), matrix.block(other, cell)) else { continue };
             for (c, score) in scores.iter_mut().enumerate() {
@@ -216,5 +220,7 @@ pub(super) fn ellipticity(matrix: &Matrix) -> Vec<f64> {
             }
         }
     }
-    scores.iter().map(|score| score / sampled_cells(matrix).count() as f64).collect()
+    let share = cells.owned() as f64 / cells.total_nodes() as f64;
+    scores.iter_mut().for_each(|score| *score *= share / sampled_cells(cells).count().max(1) as f64);
+    ctx.ranks().combine(&mut scores, Reduction::Sum).map(|()| scores)
 }

@@ -1,6 +1,7 @@
 //! What a `porolith_solver *` points to, and the kinds of call on it.
 
 use std::ffi::c_char;
+use std::panic::Location;
 
 use super::gate::{Gate, Gated, Lent};
 pub(super) use super::gate::{get, inspect};
@@ -66,9 +67,25 @@ pub(super) unsafe fn change_state<E: Into<Failure>>(
 ///
 /// # Safety
 /// As for [`inspect`].
+#[track_caller]
 pub(super) unsafe fn change(solver: *mut Handle, work: impl FnOnce(&mut Solver) -> Result<()>) -> Status {
+    let call = Location::caller();
+    let work_and_remember = |state: &mut State| {
+        let outcome = work(&mut state.solver);
+        state.solver.remember(call, &outcome);
+        outcome
+    };
     // SAFETY: the same promise.
-    unsafe { change_state(solver, |state| work(&mut state.solver)) }
+    unsafe { change_state(solver, work_and_remember) }
+}
+
+/// [`change`] for a call that all ranks make.
+///
+/// # Safety
+/// As for [`inspect`].
+pub(super) unsafe fn together(solver: *mut Handle, work: impl FnOnce(&mut Solver) -> Result<()>) -> Status {
+    // SAFETY: the same promise.
+    unsafe { change(solver, |solver| work(solver).map_err(|error| solver.share(error))) }
 }
 
 /// Lends the text that `read` finds, through `*result`.

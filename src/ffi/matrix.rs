@@ -2,7 +2,7 @@
 
 use super::arguments::{self, POROLITH_ROW_MAJOR};
 use super::csr::RawCsr;
-use super::handle::{Handle, change};
+use super::handle::{Handle, together};
 use super::pointers;
 use super::status::Status;
 
@@ -60,7 +60,7 @@ pub unsafe extern "C" fn porolith_set_matrix_bsr_i32(
 ) -> Status {
     let matrix = RawCsr { rows: block_rows, block_size, offsets, columns, values, base, storage, order };
     // SAFETY: the host passes a live handle, and arrays as long as the offsets say.
-    unsafe { change(solver, |solver| solver.set_matrix(matrix.borrow()?)) }
+    unsafe { together(solver, |solver| solver.set_matrix(matrix.borrow()?)) }
 }
 
 /// As porolith_set_matrix_bsr_i32, with 64-bit indices. The arrays are copied.
@@ -78,7 +78,7 @@ pub unsafe extern "C" fn porolith_set_matrix_bsr_i64(
 ) -> Status {
     let matrix = RawCsr { rows: block_rows, block_size, offsets, columns, values, base, storage, order };
     // SAFETY: the host passes a live handle, and arrays as long as the offsets say.
-    unsafe { change(solver, |solver| solver.set_matrix(matrix.borrow()?)) }
+    unsafe { together(solver, |solver| solver.set_matrix(matrix.borrow()?)) }
 }
 
 /// Gives the matrix new values: as many as it was set with, in the same order. The array is copied.
@@ -86,7 +86,7 @@ pub unsafe extern "C" fn porolith_set_matrix_bsr_i64(
 pub unsafe extern "C" fn porolith_update_values(solver: *mut Handle, count: i64, values: *const f64) -> Status {
     // SAFETY: the host passes a live handle, and an array of the length that it states.
     unsafe {
-        change(solver, |solver| {
+        together(solver, |solver| {
             solver.update_values(pointers::array("values", values, arguments::size("count", count)?)?)
         })
     }

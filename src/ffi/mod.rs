@@ -31,4 +31,6 @@ mod solve;
 
 mod report;
 
+mod distributed;
+
 mod accelerator;

@@ -1,6 +1,6 @@
 //! Optional knowledge that the matrix does not hold.
 
-use super::handle::{Handle, change};
+use super::handle::{Handle, change, together};
 use super::status::Status;
 use super::{arguments, pointers};
 use crate::{Error, Result, Solver};
@@ -69,7 +69,7 @@ pub unsafe extern "C" fn porolith_set_fixed_stress(solver: *mut Handle, rows: i6
 pub unsafe extern "C" fn porolith_get_fixed_stress(solver: *mut Handle, rows: i64, diagonal: *mut f64) -> Status {
     // SAFETY: the host passes a live handle, and an array of the length that it states.
     unsafe {
-        change(solver, |solver| {
+        together(solver, |solver| {
             solver.fixed_stress(pointers::array_mut("diagonal", diagonal, arguments::size("rows", rows)?)?)
         })
     }

@@ -11,10 +11,13 @@ use std::slice;
 use crate::error::{Error, ErrorKind, Result};
 
 /// A pointer that the host wants back in its callback. It is never read here.
+#[derive(Clone, Copy)]
 pub(super) struct Context(*mut c_void);
 
 // SAFETY: the address is only handed back to the host, on the thread from which the host called.
 unsafe impl Send for Context {}
+// SAFETY: likewise.
+unsafe impl Sync for Context {}
 
 impl Context {
     pub(super) fn new(address: *mut c_void) -> Self {

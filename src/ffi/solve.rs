@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 use super::arguments;
-use super::handle::{Handle, State, change, change_state};
+use super::handle::{Handle, State, change, change_state, together};
 use super::pointers;
 use super::status::{self, Failure, Status};
 use crate::{Report, Result, Solver};
@@ -12,7 +12,7 @@ use crate::{Report, Result, Solver};
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn porolith_setup(solver: *mut Handle) -> Status {
     // SAFETY: the host passes a live handle.
-    unsafe { change(solver, Solver::setup) }
+    unsafe { together(solver, Solver::setup) }
 }
 
 /// Solves A x = b, starting from zero. Returns POROLITH_OK only if it converged; whenever it iterated there is a
@@ -46,9 +46,11 @@ unsafe fn solve(
 ) -> Status {
     let work = |state: &mut State| {
         state.report = None;
-        let rows = arguments::size("rows", rows)?;
+        let share = |error| state.solver.share(error);
+        let rows = arguments::size("rows", rows).map_err(share)?;
         // SAFETY: the caller's promise about the vectors.
-        let (b, x) = unsafe { pointers::input_and_output(("b", b), ("x", x), rows, &mut state.spare) }?;
+        let (b, x) =
+            unsafe { pointers::input_and_output(("b", b), ("x", x), rows, &mut state.spare) }.map_err(share)?;
         let report = state.report.insert(start(&mut state.solver, b, x)?);
         match status::outcome(report.reason) {
             (_, Status::Ok) => Ok(()),
@@ -66,8 +68,9 @@ pub unsafe extern "C" fn porolith_apply(solver: *mut Handle, rows: i64, r: *cons
     // SAFETY: the host passes a live handle and two vectors of `rows` entries.
     unsafe {
         change_state(solver, |state| {
-            let rows = arguments::size("rows", rows)?;
-            let (r, z) = pointers::input_and_output(("r", r), ("z", z), rows, &mut state.spare)?;
+            let share = |error| state.solver.share(error);
+            let rows = arguments::size("rows", rows).map_err(share)?;
+            let (r, z) = pointers::input_and_output(("r", r), ("z", z), rows, &mut state.spare).map_err(share)?;
             state.solver.apply(r, z)
         })
     }

@@ -46,9 +46,9 @@ struct Built {
 }
 
 pub struct BlockSolver {
-    settings: InnerSettings,
-    character: Character,
-    host: Option<Host>,
+    pub(super) settings: InnerSettings,
+    pub(super) character: Character,
+    pub(super) host: Option<Host>,
     built: Option<Built>,
     /// Row factors that make the block positive and symmetric, where it needs and has them.
     weights: Option<Buffer<f64>>,

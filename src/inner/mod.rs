@@ -4,6 +4,7 @@ mod amg;
 mod block_solver;
 mod chebyshev;
 mod direct;
+mod distributed;
 mod fsai;
 mod gauss_seidel;
 mod host;
@@ -18,6 +19,7 @@ mod tests;
 
 pub use amg::NearNull;
 pub use block_solver::{BlockSolver, Character, Renewal};
+pub use distributed::Distributed;
 pub use fsai::fsai_factors;
 pub use host::{Host, HostBlock, HostSolver};
 pub use patch::{Growth, Patch, halves};

@@ -16,7 +16,7 @@ pub struct BiCgStab {
 impl Krylov for BiCgStab {
     fn run(&mut self, problem: &mut dyn Problem, mut run: Run<'_>) -> Result<Outcome> {
         let (ctx, weights, Self { shadow, p, v, t }) = (run.ctx, run.weights, self);
-        [&mut *shadow, p, v, t].into_iter().try_for_each(|vector| vector.fit(ctx, weights.len()))?;
+        run.fit([&mut *shadow, p, v, t])?;
         let dot = |a: &[f64], b: &[f64]| vector::weighted_dot(ctx, weights, a, b);
         vector::copy(ctx, run.r, shadow);
         vector::copy(ctx, run.r, p);

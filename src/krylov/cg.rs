@@ -13,8 +13,7 @@ pub struct Cg {
 impl Krylov for Cg {
     fn run(&mut self, problem: &mut dyn Problem, mut run: Run<'_>) -> Result<Outcome> {
         let (ctx, Self { direction, image }) = (run.ctx, self);
-        direction.fit(ctx, run.x.len())?;
-        image.fit(ctx, run.x.len())?;
+        run.fit([&mut *direction, image])?;
         vector::copy(ctx, run.z, direction);
         let mut rho = vector::dot(ctx, run.r, run.z);
         loop {

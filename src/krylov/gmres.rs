@@ -21,8 +21,8 @@ const EXHAUSTED: f64 = 1e-14;
 pub struct GmresLimits {
     /// The most iterations in a cycle.
     pub restart: usize,
-    /// The cycle also ends when the basis holds this many bytes.
-    pub basis_bytes: usize,
+    /// The cycle also ends when the basis holds this many bytes for each row.
+    pub bytes_per_row: usize,
     /// A cycle this short keeps its preconditioned vectors, which saves the last application. At `restart` the
     /// method is flexible.
     pub kept_directions: usize,
@@ -69,7 +69,7 @@ impl Krylov for Gmres {
             if let Some(outcome) = verdict(problem, residual, target) {
                 break outcome;
             }
-            if exhausted || basis.len() >= limits.restart || basis.bytes() >= limits.basis_bytes {
+            if exhausted || basis.len() >= limits.restart || basis.bytes_per_row() >= limits.bytes_per_row {
                 break Outcome::Restart;
             }
             let single = limits.allow_single && SINGLE_REACH * residual <= target * problem.strictness();

@@ -15,10 +15,8 @@ pub struct Minres {
 impl Krylov for Minres {
     fn run(&mut self, problem: &mut dyn Problem, run: Run<'_>) -> Result<Outcome> {
         let ctx = run.ctx;
-        for vector in &mut self.vectors {
-            vector.fit(ctx, run.x.len())?;
-            vector::fill(ctx, vector, 0.0);
-        }
+        run.fit(&mut self.vectors)?;
+        self.vectors.iter_mut().for_each(|vector| vector::fill(ctx, vector, 0.0));
         // Lanczos vectors q, orthonormal in M⁻¹, with v = M⁻¹ q; search directions w.
         let [q_old, q, v, image, w_old, w] = &mut self.vectors;
         let first = vector::dot(ctx, run.r, run.z);

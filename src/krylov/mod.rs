@@ -33,7 +33,7 @@ pub use richardson::Richardson;
 pub use space::Space;
 
 use crate::error::Result;
-use crate::sparse::{Context, vector};
+use crate::sparse::{Buffer, Context, vector};
 
 pub trait Problem {
     /// `y = A x`
@@ -77,6 +77,11 @@ pub trait Krylov: Send {
 }
 
 impl Run<'_> {
+    /// Makes work vectors, on all ranks or on none.
+    fn fit<'v>(&self, vectors: impl IntoIterator<Item = &'v mut Buffer<f64>>) -> Result<()> {
+        self.ctx.ranks().agree(vectors.into_iter().try_for_each(|vector| vector.fit(self.ctx, self.x.len())))
+    }
+
     fn residual_norm(&self) -> f64 {
         vector::weighted_dot(self.ctx, self.weights, self.r, self.r).sqrt()
     }

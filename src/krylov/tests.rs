@@ -42,7 +42,7 @@ fn solve(mut method: impl Krylov, matrix: &Matrix) -> Vec<f64> {
 }
 
 fn gmres(kept_directions: usize, allow_single: bool) -> Gmres {
-    Gmres::new(GmresLimits { restart: 500, basis_bytes: usize::MAX, kept_directions, allow_single })
+    Gmres::new(GmresLimits { restart: 500, bytes_per_row: usize::MAX, kept_directions, allow_single })
 }
 
 #[test]

@@ -51,7 +51,8 @@ pub fn choose(parts: &[Part], findings: Findings, settings: &Settings, caution: 
         let level = &mut settings.inner[Block::Flow as usize].ilu_level;
         *level = (*level).max(if caution == Caution::Sturdy { 1 } else { 3 });
     }
-    let is_small = parts.iter().map(Part::rows).sum::<usize>() <= settings.inner[Block::Flow as usize].direct_limit;
+    let is_small =
+        parts.iter().map(Part::total_rows).sum::<usize>() <= settings.inner[Block::Flow as usize].direct_limit;
     let algebraic = if is_small { Method::Direct } else { Method::Ilu };
     let fits = |method: Method| method.fits(parts);
     let has_tractions = has(parts, Kind::Traction) && fits(Method::Contact);

@@ -33,19 +33,21 @@ pub fn survey(ctx: &Context, system: &Grid<'_>, settings: &Settings) -> Result<F
     if settings.method.is_some() {
         return Ok(Findings::default());
     }
-    let contacts = system.index_of(Kind::Traction).map(|index| system.diagonal(index));
+    let contacts = system.index_of(Kind::Traction).map(|index| (system.parts[index].owned(), system.diagonal(index)));
+    let (ranks, are_coupled) = (ctx.ranks(), |(owned, own): (usize, &Matrix)| own.pattern().offsets()[owned] > owned);
     Ok(Findings {
         is_undrained: is_undrained(ctx, system)?,
-        is_elliptic: is_nameless(system.parts) && looks_elliptic(system),
-        couples_contacts: contacts.is_some_and(|own| own.pattern().entries() > own.rows()),
-        has_regular_contacts: contacts.is_none_or(has_regular_diagonal),
-        has_local_jumps: has_local_jumps(ctx, system)?,
+        is_elliptic: is_nameless(system.parts) && looks_elliptic(ctx, system)?,
+        couples_contacts: ranks.any(contacts.is_some_and(are_coupled))?,
+        has_regular_contacts: ranks.all(contacts.is_none_or(has_regular_diagonal))?,
+        // Jumps cannot be parted from the displacements on several ranks.
+        has_local_jumps: !ranks.are_several() && has_local_jumps(ctx, system)?,
     })
 }
 
-fn has_regular_diagonal(matrix: &Matrix) -> bool {
+fn has_regular_diagonal((owned, matrix): (usize, &Matrix)) -> bool {
     let mut copy = vec![0.0; matrix.shape().area()];
-    (0..matrix.rows()).all(|row| {
+    (0..owned).all(|row| {
         matrix.block(row, row).is_some_and(|block| {
             copy.copy_from_slice(block);
             dense::invert(matrix.shape().height, &mut copy)
@@ -72,14 +74,14 @@ fn is_undrained(ctx: &Context, system: &Grid<'_>) -> Result<bool> {
     let couplings = rpf::fits(system.parts).then(|| blocks.map(|(row, column)| system.block(row, column)));
     let Some([Some(up), Some(pu), Some(qp), Some(pq)]) = couplings else { return Ok(false) };
     let entry = |matrix: &Matrix, row: usize, column: usize| matrix.block(row, column).map_or(0.0, |block| block[0]);
-    let stresses = sampled_terms(ctx, [system.diagonal(0), up, pu], SAMPLES)?;
-    let is_undrained = |(cell, stress): &&(usize, Vec<f64>)| {
+    let stresses = sampled_terms(ctx, &system.parts[2], [system.diagonal(0), up, pu], SAMPLES)?;
+    let is_undrained = |(cell, stress): &(usize, Vec<f64>)| {
         let flow = pq
             .entries(*cell)
             .map(|(face, value)| value * entry(qp, face, *cell) / entry(system.diagonal(1), face, face));
         flow.sum::<f64>().abs() + entry(system.diagonal(2), *cell, *cell).abs() < UNDRAINED * stress[0].abs()
     };
-    Ok(stresses.iter().filter(is_undrained).count() as f64 >= MOSTLY * stresses.len() as f64)
+    ctx.ranks().mostly(stresses.iter().map(is_undrained), system.parts[2].owned(), MOSTLY)
 }
 
 pub fn is_nameless(parts: &[Part]) -> bool {
@@ -87,13 +89,12 @@ pub fn is_nameless(parts: &[Part]) -> bool {
 }
 
 /// Most rows have a diagonal that their couplings oppose and do not much exceed.
-fn looks_elliptic(system: &Grid<'_>) -> bool {
-    let matrix = system.diagonal(0);
-    let samples = (0..matrix.rows()).step_by((matrix.rows() / SAMPLES) | 1);
-    let elliptic = |&row: &usize| {
+fn looks_elliptic(ctx: &Context, system: &Grid<'_>) -> Result<bool> {
+    let (matrix, owned) = (system.diagonal(0), system.parts[0].owned());
+    let is_elliptic = |row: usize| {
         let diagonal = matrix.block(row, row).map_or(0.0, |block| block[0]);
         let couplings = matrix.entries(row).filter(|&(column, _)| column != row).map(|(_, value)| value / diagonal);
         couplings.clone().sum::<f64>() <= 0.0 && couplings.map(f64::abs).sum::<f64>() <= 2.0
     };
-    10 * samples.clone().filter(elliptic).count() >= 9 * samples.count()
+    ctx.ranks().mostly((0..owned).step_by((owned / SAMPLES) | 1).map(is_elliptic), owned, 0.9)
 }

@@ -102,29 +102,31 @@ impl Preconditioner for Rpf {
         let (stiffness, darcy, storage) = (system.diagonal(0), system.diagonal(1), system.diagonal(2));
         let stress = self.stress.term(setup, system, |r, z| {
             let mut solver = self.probe.leaf();
-            solver.update_on(setup, &parts[0], stiffness).map(|()| solver.apply(ctx, r, z))
+            solver.update_on(setup, &parts[0], stiffness)?;
+            ctx.ranks().checkpoint().map(|()| solver.apply(ctx, r, z))
         })?;
-        let lumped = self.lumped.update(ctx, darcy).map_err(|error| parts[1].locate(error))?;
+        let lumped = self.lumped.update(ctx, &parts[1], darcy)?;
         let conductance = self.conductance.complement(ctx, None, [pq, lumped, qp])?;
         let diagonals = [stress.diagonal(ctx)?, conductance.diagonal(ctx)?, storage.diagonal(ctx)?];
         let alpha = self.alpha.update(&[Some(stress), Some(conductance), Some(storage)], |_| {
             let is_plain = self.method == Method::Rpf && !self.settings.bounded;
             let least_share = if is_plain { 1.0 } else { BELOW_BOUND } / (self.settings.omega - 1.0);
-            relaxation(ctx, &diagonals, (self.settings.alpha == Alpha::Cell).then_some(least_share))
+            relaxation(ctx, &parts[2], &diagonals, (self.settings.alpha == Alpha::Cell).then_some(least_share))
                 .map_err(|error| parts[2].locate(error))
         })?;
 
         // The bound of a half is α ≥ max D / (ω - 1).
         let shortfall = |diagonal: &[f64]| {
-            let ratios = diagonal.iter().zip(alpha.values()).map(|(term, alpha)| (term / alpha).abs());
-            ratios.fold(0.0, f64::max) / (self.settings.omega - 1.0)
+            let ratios =
+                diagonal[..parts[2].owned()].iter().zip(alpha.values()).map(|(term, alpha)| (term / alpha).abs());
+            ctx.ranks().max(ratios.fold(0.0, f64::max) / (self.settings.omega - 1.0))
         };
         let halves = [
             (&mut self.mechanics, [stiffness, up, pu, stress], None),
             (&mut self.flow, [darcy, qp, pq, conductance], Some(lumped)),
         ];
         for (index, (half, [c, f, g, complement], lumped)) in halves.into_iter().enumerate() {
-            let shortfall = shortfall(&diagonals[index]);
+            let shortfall = shortfall(&diagonals[index])?;
             let treatment = match self.method {
                 _ if shortfall <= 1.001 => Treatment::Assembled,
                 Method::Rpf if self.settings.bounded => Treatment::Bounded,
@@ -162,14 +164,15 @@ impl Preconditioner for Rpf {
 /// the least share of `D_K`.
 fn relaxation(
     ctx: &Context,
+    cells: &Part,
     [stress, conductance, storage]: &[Buffer<f64>; 3],
     per_cell: Option<f64>,
 ) -> Result<Matrix> {
-    let cells = stress.len();
+    let (owned, ranks) = (cells.owned(), ctx.ranks());
     let optimal = |cell: usize| stress[cell].abs().sqrt() * conductance[cell].abs().sqrt();
-    let mean = ctx.sum(cells, |cells| cells.map(optimal).sum()) / cells as f64;
-    let single = storage.iter().fold(mean, |most, storage| most.max(storage.abs()));
-    let alpha = Matrix::from_diagonal(ctx, cells, 1, |cell| {
+    let mean = ranks.sum([ctx.sum(owned, |cells| cells.map(optimal).sum())])?[0] / cells.total_nodes() as f64;
+    let single = ranks.max(storage[..owned].iter().fold(mean, |most, storage| most.max(storage.abs())))?;
+    let alpha = Matrix::from_diagonal(ctx, cells.nodes, 1, |cell| {
         let own = |least_share: f64| {
             // A cell whose nodes are all held has no fixed-stress term.
             let floor = least_share * if stress[cell] == 0.0 { conductance[cell] } else { stress[cell] }.abs();
@@ -177,8 +180,8 @@ fn relaxation(
         };
         per_cell.map_or(single, own).copysign(stress[cell] + conductance[cell] + storage[cell])
     })?;
-    match alpha.values().iter().position(|value| !value.is_normal()) {
+    match alpha.values()[..owned].iter().position(|value| !value.is_normal()) {
         Some(cell) => Err(Error::numerical("the cell has no storage, no flow and no deformation").at_row(cell)),
-        None => Ok(alpha),
+        None => cells.with_ghosts(ctx, alpha),
     }
 }

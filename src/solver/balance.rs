@@ -43,7 +43,7 @@ pub fn total(norms: &[f64]) -> f64 {
 /// The root mean square of each field.
 pub fn typical_sizes(ctx: &Context, layout: &Layout, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
     let norms = field_norms(ctx, layout, value).into_iter().zip(&layout.fields);
-    norms.map(|(norm, field)| norm / (field.rows.len() as f64).sqrt()).collect()
+    norms.map(|(norm, field)| norm / (field.total as f64).sqrt()).collect()
 }
 
 /// Writes the weights for fields of these sizes, overwriting `work`.
@@ -59,14 +59,14 @@ pub fn weigh_rows(
         ctx.for_ranges(work, |rows, x| {
             x.iter_mut().zip(&field_of[rows]).for_each(|(x, &field)| *x = sizes[field as usize])
         });
-        system.grid().add_magnitudes(ctx, work, sums);
+        system.add_magnitudes(ctx, work, sums);
     };
     vector::fill(ctx, weights, 0.0);
     sum_rows(sizes, weights);
     if sizes.contains(&0.0) {
         // A row that sees only fields that are zero gets the scale that they would have at the size of the others.
         let usual = sizes.iter().fold(0.0, |most: f64, size| most.max(*size));
-        let mut fallback = Buffer::copy_of(ctx, weights)?;
+        let mut fallback = ctx.ranks().agree(Buffer::copy_of(ctx, weights))?;
         sum_rows(&vec![if usual > 0.0 { usual } else { 1.0 }; sizes.len()], &mut fallback);
         vector::update(ctx, weights, &fallback, |sum, fallback| if sum > 0.0 { sum } else { fallback });
     }
@@ -76,10 +76,7 @@ pub fn weigh_rows(
 
 /// The norms against which errors are measured. The components of a vector share theirs, since one is often zero.
 pub fn shared_norms(layout: &Layout, norms: &[f64]) -> Vec<f64> {
-    let kind = |field: usize| {
-        let row = layout.canonical_row[layout.fields[field].rows[0] as usize];
-        layout.parts[layout.part_of(row as usize)].kind
-    };
+    let kind = |field: usize| layout.kinds[field];
     let of_kind =
         |own: Kind| (0..norms.len()).filter(|&field| kind(field) == own).fold(0.0, |sum: f64, at| sum.hypot(norms[at]));
     let (mechanics, traction) = (of_kind(Kind::Mechanics), of_kind(Kind::Traction));

@@ -59,7 +59,7 @@ pub enum Remains {
 
 impl Engine {
     pub fn new(ctx: &Context, system: &Canonical, config: &Config, caution: Caution, start: Start) -> Result<Self> {
-        let (parts, Start { findings, rock }) = (&system.layout.parts, start);
+        let (parts, Start { findings, rock }) = (system.parts(), start);
         let Choice { method, reason, settings } = choose(parts, findings, &config.preconditioner, caution);
         let (rock, history) = rock.map(|(rock, renewal, pace, wasted)| (rock, (renewal, pace, wasted))).unzip();
         let (assembled, is_inherited) = assemble(ctx, method, parts, &settings, rock)?;
@@ -87,9 +87,10 @@ impl Engine {
     /// Failing that, the solver of a faulted rock outlives a change of the other unknowns or of the method.
     pub fn reconsider(old: Option<Self>, ctx: &Context, system: &Canonical, config: &Config) -> Result<Remains> {
         let (settings, policy) = (&config.preconditioner, config.reuse);
-        let old = old.filter(|Self { purpose: (own, _, threads, isa), .. }| {
+        let serves = |Self { purpose: (own, _, threads, isa), .. }: &Self| {
             own == settings && (*threads, *isa) == (ctx.threads(), ctx.isa())
-        });
+        };
+        let old = if ctx.ranks().all(old.as_ref().is_some_and(serves))? { old } else { None };
         let is_ordered_alike = old.as_ref().is_some_and(|old| old.purpose.1 == system.ordering);
         let findings = match &old {
             Some(old) if is_ordered_alike && (policy == Policy::Keep || system.version() == old.version) => {
@@ -98,7 +99,7 @@ impl Engine {
             _ => survey(ctx, &system.grid(), settings)?,
         };
         let Some(old) = old else { return Ok(Remains::Only(Box::new(Start::afresh(findings)))) };
-        if is_ordered_alike && choose(&system.layout.parts, findings, settings, old.caution).method == old.method {
+        if is_ordered_alike && choose(system.parts(), findings, settings, old.caution).method == old.method {
             return Ok(Remains::Whole(Box::new(Self { findings, ..old })));
         }
         let renewal = old.renewal(policy);
@@ -117,7 +118,7 @@ impl Engine {
 
     /// Whether its solves should be short, before any has been seen.
     pub fn is_quick(&self, system: &Canonical) -> bool {
-        Method::Cpr.fits(&system.layout.parts) && self.resolved.uses(Method::Cpr)
+        Method::Cpr.fits(system.parts()) && self.resolved.uses(Method::Cpr)
     }
 
     pub fn recipe(&self) -> String {
@@ -142,7 +143,8 @@ impl Engine {
     }
 
     pub fn renew(&mut self, ctx: &Context, system: &Canonical, renewal: Renewal) -> Result<()> {
-        if system.layout.parts[0].faults.any() {
+        // A rank cannot see what holds a body that reaches beyond its ghosts.
+        if system.parts()[0].faults.any() && !ctx.ranks().are_several() {
             check_supports(ctx, &system.grid())?;
         }
         let setup = Setup { ctx, hints: &system.hints, renewal, precision: self.precision };

@@ -10,7 +10,8 @@ impl Solver {
     ///
     /// Describing the unknowns first saves a copy of the values.
     pub fn set_matrix(&mut self, matrix: Csr<'_>) -> Result<()> {
-        self.change(|ctx, system| system.set_matrix(ctx, &matrix))
+        let outcome = self.change(|ctx, system| system.set_matrix(ctx, &matrix));
+        self.agreed(outcome)
     }
 
     /// New values, in the order of the last [`Self::set_matrix`].
@@ -24,26 +25,28 @@ impl Solver {
     /// never set are zero.
     pub fn set_block(&mut self, row_label: i32, column_label: i32, block: Csr<'_>, factor: f64) -> Result<()> {
         let position = (row_label, column_label);
-        self.change(|ctx, system| system.edit_blocks(|blocks| blocks.set(ctx, position, &block, factor)))
+        self.change(|ctx, system| system.edit_blocks(ctx, |blocks| blocks.set(ctx, position, &block, factor)))
     }
 
     /// Sets a block to `factor` times the transpose of the values passed for the block opposite, without that
     /// block's own factor. It follows their updates.
     pub fn set_block_transpose(&mut self, row_label: i32, column_label: i32, factor: f64) -> Result<()> {
-        self.change(|_, system| system.edit_blocks(|blocks| blocks.set_transpose((row_label, column_label), factor)))
+        self.change(|ctx, system| {
+            system.edit_blocks(ctx, |blocks| blocks.set_transpose((row_label, column_label), factor))
+        })
     }
 
     /// Replaces a block's factor, as for a new time step.
     pub fn set_block_factor(&mut self, row_label: i32, column_label: i32, factor: f64) -> Result<()> {
         let position = (row_label, column_label);
-        self.change(|_, system| system.edit_blocks(|blocks| blocks.set_factor(position, factor).map(|()| false)))
+        self.change(|ctx, system| system.edit_blocks(ctx, |blocks| blocks.set_factor(position, factor).map(|()| false)))
     }
 
     /// New values for a block, in the order of its last [`Self::set_block`].
     pub fn update_block_values(&mut self, row_label: i32, column_label: i32, values: &[f64]) -> Result<()> {
         let position = (row_label, column_label);
         self.change(|ctx, system| {
-            system.edit_blocks(|blocks| blocks.update_values(ctx, position, values).map(|()| false))
+            system.edit_blocks(ctx, |blocks| blocks.update_values(ctx, position, values).map(|()| false))
         })
     }
 

@@ -108,13 +108,8 @@ impl Iteration<'_> {
             // No recurrence gets further than this in one run.
             let target = target.max(f64::EPSILON * residual);
             let sizes = if self.stop == Stop::Balanced && !has_run { &self.sizes[..] } else { &[] };
-            let norms = self
-                .system
-                .layout
-                .fields
-                .iter()
-                .zip(sizes)
-                .map(|(field, size)| size * (field.rows.len() as f64).sqrt());
+            let norms =
+                self.system.layout.fields.iter().zip(sizes).map(|(field, size)| size * (field.total as f64).sqrt());
             let mut steered = Steered {
                 operators: &mut self.operators,
                 weights,
@@ -203,8 +198,8 @@ impl Iteration<'_> {
         weigh_rows(self.operators.ctx, self.system, &sizes, previous, weights)?;
         self.sizes = sizes;
         // Each weighted row of `|A| |x|` is about 1, or at worst as much larger as a field may outgrow its size.
-        self.noise =
-            3.0 * OUTGROWN * ROUNDING * (1.0 + (self.system.layout.rows() as f64).sqrt() / self.normalize_weights());
+        let rows: usize = self.system.layout.fields.iter().map(|field| field.total).sum();
+        self.noise = 3.0 * OUTGROWN * ROUNDING * (1.0 + (rows as f64).sqrt() / self.normalize_weights());
         Ok(())
     }
 
@@ -242,7 +237,7 @@ impl Iteration<'_> {
         let (ctx, Vectors { b, x, weights, previous: sums, .. }) = (self.operators.ctx, &mut *self.vectors);
         residual <= WORST_ROUNDING.min(self.noise) && {
             vector::update(ctx, sums, b, |_, b| b.abs());
-            self.operators.matrix.add_magnitudes(ctx, x, sums);
+            self.system.add_magnitudes(ctx, x, sums);
             residual <= ROUNDING * vector::weighted_dot(ctx, weights, sums, sums).sqrt()
         }
     }
@@ -273,13 +268,13 @@ impl Iteration<'_> {
             matches!(role, Role::Pressure | Role::FacePressure | Role::FracturePressure) && !is_padding
         };
         let has_pressure = layout.part(Kind::Cell).is_some_and(|cells| cells.roles[0] == Role::Pressure);
-        let Ok(mut product) = Buffer::zeros(ctx, sums.len()) else { return false };
+        let Ok(mut product) = ctx.ranks().agree(Buffer::zeros(ctx, sums.len())) else { return false };
         uniform.iter_mut().enumerate().for_each(|(row, value)| *value = f64::from(is_pressure(row)));
         vector::fill(ctx, sums, 0.0);
-        self.operators.matrix.add_magnitudes(ctx, uniform, sums);
-        self.operators.matrix.multiply(ctx, uniform, &mut product);
+        self.system.add_magnitudes(ctx, uniform, sums);
+        self.operators.multiply_by_matrix(uniform, &mut product);
         let is_singular = product.iter().zip(sums.iter()).all(|(product, sum)| product.abs() <= 1e-12 * sum);
-        has_pressure && is_singular
+        has_pressure && ctx.ranks().all(is_singular).unwrap_or(false)
     }
 
     /// The residuals in both norms, after [`Self::run`].
@@ -297,7 +292,7 @@ impl Iteration<'_> {
         let report = |(index, field): (usize, &crate::system::Field)| FieldReport {
             label: field.label,
             role: field.role,
-            rows: field.rows.len(),
+            rows: field.total,
             residual: balanced[index],
             plain_residual: if plain[index] == 0.0 { 0.0 } else { plain[index] / reference },
             error_estimate: self.errors.as_ref().map_or(f64::NAN, |errors| errors[index]),

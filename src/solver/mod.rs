@@ -7,6 +7,7 @@ mod input;
 mod iteration;
 mod operators;
 mod options;
+mod ranks;
 mod replay;
 mod report;
 mod solve;
@@ -23,6 +24,7 @@ use iteration::Vectors;
 use operators::{HostOperator, Monitor};
 use options::{Config, KrylovKind, Options};
 pub use options::{OptionInfo, options};
+use ranks::Refusals;
 pub use report::{FieldReport, Progress, Report, Reuse, StopReason};
 
 use crate::error::{Error, Result};
@@ -55,7 +57,6 @@ type KeptKrylov = ((KrylovKind, Option<usize>, usize, u64), Box<dyn Krylov>);
 /// # Ok::<(), porolith::Error>(())
 /// ```
 pub struct Solver {
-    ctx: Context,
     system: System,
     options: Options,
     /// Read once, when options are first needed.
@@ -73,6 +74,9 @@ pub struct Solver {
     /// Of the set-ups since the last solve.
     reuse: Reuse,
     setup_seconds: f64,
+    refusals: Refusals,
+    /// Last, so that the communicator outlives what was built with it.
+    ctx: Context,
 }
 
 impl Default for Solver {
@@ -112,6 +116,7 @@ impl Solver {
             is_ready: false,
             reuse: Reuse::Keep,
             setup_seconds: 0.0,
+            refusals: Refusals::new(),
         }
     }
 
@@ -197,7 +202,7 @@ impl Solver {
     /// Drops all that a panic may have left half built.
     pub(crate) fn recover_from_panic(&mut self) {
         (self.engine, self.krylov, self.is_ready) = (None, None, false);
-        drop(self.ctx.check());
+        self.ctx.take_failure();
     }
 
     fn reconfigure(&mut self) -> &mut Self {
@@ -216,7 +221,7 @@ impl Solver {
         }
         let config = match self.config.take() {
             Some(config) => config,
-            None => self.options_in_effect()?.config(&self.hosts),
+            None => self.options_in_effect()?.config(&self.hosts, self.ctx.ranks().sharing),
         };
         self.ctx.configure(config.threads, config.isa);
         Ok(self.config.insert(config).clone())

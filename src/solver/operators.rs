@@ -7,8 +7,8 @@ use super::{Progress, StopReason};
 use crate::compose::Preconditioner;
 use crate::error::Error;
 use crate::krylov::Problem;
-use crate::sparse::{Buffer, Context, vector};
-use crate::system::{Grid, Layout};
+use crate::sparse::{Buffer, Context, Reduction, vector};
+use crate::system::{Canonical, Grid};
 
 pub type Monitor = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send>;
 pub type HostProduct = Box<dyn FnMut(&[f64], &mut [f64]) -> Result<(), String> + Send>;
@@ -63,16 +63,23 @@ impl Watch {
 
 pub struct Operators<'a> {
     pub ctx: &'a Context,
-    pub layout: &'a Layout,
+    pub system: &'a Canonical,
     pub matrix: Grid<'a>,
     pub host: Option<&'a mut HostOperator>,
     pub preconditioner: &'a mut dyn Preconditioner,
     pub monitor: Option<&'a mut Monitor>,
+    /// Whether any rank has one.
+    pub is_monitored: bool,
     pub tally: &'a mut Tally,
     pub watch: Watch,
 }
 
 impl Operators<'_> {
+    /// `y = A x` with the matrix, even if the host has an operator.
+    pub fn multiply_by_matrix(&self, x: &[f64], y: &mut [f64]) {
+        self.system.map(self.ctx, x, y, |x, y| self.matrix.multiply(self.ctx, x, y));
+    }
+
     /// `r = b - A x`
     pub fn residual(&mut self, b: &[f64], x: &[f64], r: &mut [f64]) {
         self.multiply(x, r);
@@ -83,20 +90,21 @@ impl Operators<'_> {
 impl Problem for Operators<'_> {
     fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
         let Some(HostOperator { product, vectors: [from, to] }) = self.host else {
-            return self.matrix.multiply(self.ctx, x, y);
+            return self.multiply_by_matrix(x, y);
         };
-        self.layout.scatter(self.ctx, x, from);
+        self.system.layout.scatter(self.ctx, x, from);
         if !self.ctx.has_failed()
             && let Err(why) = product(from, to)
         {
             self.ctx.fail(Error::numerical(format!("the host's operator failed: {why}")));
+            to.fill(f64::NAN);
         }
-        self.layout.gather(self.ctx, to, y);
+        self.system.layout.gather(self.ctx, to, y);
     }
 
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
         self.tally.applications += 1;
-        self.preconditioner.apply(self.ctx, r, z);
+        self.system.map(self.ctx, r, z, |r, z| self.preconditioner.apply(self.ctx, r, z));
     }
 
     fn proceed(&mut self, residual: f64) -> bool {
@@ -105,9 +113,12 @@ impl Problem for Operators<'_> {
         }
         self.tally.iterations += 1;
         let progress = Progress { iteration: self.tally.iterations, residual, tolerance: self.watch.tolerance };
-        let stopped = self.monitor.as_mut().is_some_and(|monitor| monitor(&progress).is_break());
+        let mut stopped = [self.monitor.as_mut().is_some_and(|monitor| monitor(&progress).is_break()).into()];
+        if self.is_monitored {
+            self.ctx.ranks().reduce(&mut stopped, Reduction::Max);
+        }
         self.watch.verdict =
-            if stopped { Some(StopReason::Monitor) } else { self.watch.judge(progress.iteration, residual) };
+            if stopped != [0.0] { Some(StopReason::Monitor) } else { self.watch.judge(progress.iteration, residual) };
         self.watch.verdict.is_none()
     }
 }
@@ -136,7 +147,7 @@ impl Problem for Steered<'_, '_> {
         self.operators.precondition(r, z);
         let target = self.target * self.strictness;
         if !self.norms.is_empty() && self.residual > target && self.residual < WITHIN_REACH * target {
-            let Operators { ctx, layout, .. } = *self.operators;
+            let (ctx, layout) = (self.operators.ctx, &self.operators.system.layout);
             let errors = field_norms(ctx, layout, |row| z[row]).into_iter().zip(self.norms);
             let error =
                 total(&errors.filter(|(_, norm)| **norm > 0.0).map(|(error, norm)| error / norm).collect::<Vec<_>>());

@@ -51,22 +51,27 @@ impl Solver {
     /// allocates nothing.
     pub fn apply(&mut self, r: &[f64], z: &mut [f64]) -> Result<()> {
         let _guard = FloatGuard::new();
-        if !self.is_ready {
+        if !self.ctx.ranks().all(self.is_ready)? {
             self.setup()?;
         }
-        self.check_vector("r", r, true)?;
-        self.check_vector("z", z, false)?;
-        let (ctx, layout, vectors) = (&self.ctx, &self.system.canonical().layout, &mut self.vectors);
+        self.agreed(self.check_vector("r", r, true).and_then(|()| self.check_vector("z", z, false)))?;
+        let (ctx, system, vectors) = (&self.ctx, self.system.canonical(), &mut self.vectors);
         let engine = self.engine.as_mut().expect("the solver is ready");
-        layout.gather(ctx, r, &mut vectors.r);
-        engine.preconditioner.apply(ctx, &vectors.r, &mut vectors.z);
+        system.layout.gather(ctx, r, &mut vectors.r);
+        system.map(ctx, &vectors.r, &mut vectors.z, |r, z| engine.preconditioner.apply(ctx, r, z));
         engine.applied += 1;
-        ctx.check()?;
-        if let Some(row) = vector::first_not_finite(ctx, &vectors.z) {
-            return Err(self.system.name_row_of(Error::numerical("the preconditioner overflowed").at_row(row)));
-        }
-        layout.scatter(ctx, &vectors.z, z);
+        let overflow = vector::first_not_finite(ctx, &vectors.z).map(|row| {
+            let name = self.system.name_row(system.host_row(row).unwrap_or(0));
+            Error::numerical(format!("{name}: the preconditioner overflowed"))
+        });
+        ctx.ranks().agree(ctx.take_failure().or(overflow).map_or(Ok(()), Err))?;
+        system.layout.scatter(ctx, &vectors.z, z);
         Ok(())
+    }
+
+    /// Names the row of an error, and brings all ranks to one outcome.
+    pub(super) fn agreed<T>(&self, outcome: Result<T>) -> Result<T> {
+        self.ctx.ranks().agree(outcome.map_err(|error| self.system.name_row_of(error)))
     }
 
     pub(super) fn check_vector(&self, name: &str, values: &[f64], is_read: bool) -> Result<()> {
@@ -81,26 +86,42 @@ impl Solver {
     }
 
     fn prepare(&mut self) -> Result<Config> {
-        let config = self.configure()?;
+        let config = self.configure();
+        let config = self.agreed(config)?;
+        self.is_ready = self.ctx.ranks().all(self.is_ready)?;
         if !self.is_ready {
-            self.system.prepare(&self.ctx)?;
-            self.vectors.fit(&self.ctx, self.system.canonical().layout.rows())?;
-            let (ctx, system) = (&self.ctx, self.system.canonical());
-            match Engine::reconsider(self.engine.take(), ctx, system, &config)? {
-                Remains::Only(start) => self.build(&config, Caution::None, *start)?,
-                Remains::Whole(mut kept) => match kept.follow(ctx, system, config.reuse) {
-                    Ok(reuse) => (self.engine, self.reuse) = (Some(*kept), most_work(self.reuse, reuse)),
-                    Err(error) if error.kind() != ErrorKind::Numerical => return Err(self.system.name_row_of(error)),
-                    Err(_) => {
-                        let start = Start::afresh(kept.findings);
-                        drop(kept);
-                        self.build(&config, Caution::None, start)?;
-                    }
-                },
-            }
+            let prepared = self.prepare_system();
+            self.agreed(prepared)?;
+            self.prepare_engine(&config)?;
             self.is_ready = true;
         }
         Ok(config)
+    }
+
+    fn prepare_system(&mut self) -> Result<()> {
+        self.share_refusals()?;
+        let options = self.options_in_effect()?;
+        self.ctx.ranks().require_same("the options", || options.common_text())?;
+        self.system.prepare(&self.ctx)?;
+        self.vectors.fit(&self.ctx, self.system.canonical().layout.rows())
+    }
+
+    fn prepare_engine(&mut self, config: &Config) -> Result<()> {
+        let (ctx, system, old) = (&self.ctx, self.system.canonical(), self.engine.take());
+        let mut kept = match self.agreed(Engine::reconsider(old, ctx, system, config))? {
+            Remains::Only(start) => return self.build(config, Caution::None, *start),
+            Remains::Whole(kept) => kept,
+        };
+        match self.agreed(kept.follow(ctx, system, config.reuse)) {
+            Ok(reuse) => (self.engine, self.reuse) = (Some(*kept), most_work(self.reuse, reuse)),
+            Err(error) if error.kind() != ErrorKind::Numerical => return Err(error),
+            Err(_) => {
+                let start = Start::afresh(kept.findings);
+                drop(kept);
+                self.build(config, Caution::None, start)?;
+            }
+        }
+        Ok(())
     }
 
     /// Builds a new preconditioner. `auto` goes on to sturdier ones, and if all fail reports the first failure.
@@ -109,7 +130,7 @@ impl Solver {
         let mut first: Option<Error> = None;
         loop {
             let (system, afresh) = (self.system.canonical(), Start::afresh(start.findings()));
-            match Engine::new(&self.ctx, system, config, caution, std::mem::replace(&mut start, afresh)) {
+            match self.agreed(Engine::new(&self.ctx, system, config, caution, std::mem::replace(&mut start, afresh))) {
                 Ok(engine) => {
                     let reuse = if engine.is_stale(system) { Reuse::Refresh } else { Reuse::Rebuild };
                     self.reuse = most_work(self.reuse, reuse);
@@ -124,7 +145,7 @@ impl Solver {
                 }
                 Err(error) => {
                     let next = caution.next().filter(|_| error.kind() == ErrorKind::Numerical && may_recover(config));
-                    let error = first.take().unwrap_or_else(|| self.system.name_row_of(error));
+                    let error = first.take().unwrap_or(error);
                     (caution, first) = (next.ok_or_else(|| error.clone())?, Some(error));
                 }
             }
@@ -133,7 +154,8 @@ impl Solver {
 
     fn solve_and_save(&mut self, b: &[f64], x: &mut [f64], from_zero: bool) -> Result<Report> {
         let _guard = FloatGuard::new();
-        let mut outcome = self.solve_canonical(b, x, from_zero);
+        let outcome = self.solve_canonical(b, x, from_zero);
+        let mut outcome = self.agreed(outcome);
         let failed =
             outcome.as_ref().map_or_else(|error| error.kind() == ErrorKind::Numerical, |report| !report.converged());
         if let Some(config) = self.config.as_ref().filter(|_| outcome.is_ok() || failed)
@@ -199,7 +221,7 @@ impl Solver {
         from_zero: bool,
     ) -> Result<(StopReason, Vec<FieldReport>)> {
         let digits = -config.tolerance.max(f64::EPSILON).log10();
-        self.fit_krylov(config, digits);
+        self.fit_krylov(config, digits)?;
         let (ctx, system) = (&self.ctx, self.system.canonical());
         let engine = self.engine.as_mut().expect("the solver is ready");
         let may_rebuild = config.reuse == Policy::Auto && engine.is_stale(system);
@@ -217,31 +239,35 @@ impl Solver {
             host.vectors.iter_mut().try_for_each(|vector| vector.fit(ctx, system.layout.host_rows()))?;
         }
         let weights = &self.system.description.residual_weights;
-        let (layout, matrix, before) = (&system.layout, system.grid(), tally.applications);
+        let host_weights = weights.checked("the residual weights", system.layout.host_rows(), "rows")?;
+        let (is_monitored, matrix, before) =
+            (ctx.ranks().any(self.monitor.is_some())?, system.grid(), tally.applications);
         let (host, monitor, preconditioner) =
             (self.operator.as_mut(), self.monitor.as_mut(), &mut *engine.preconditioner);
         let mut iteration = Iteration {
             system,
-            operators: Operators { ctx, layout, matrix, host, preconditioner, monitor, tally, watch },
+            operators: Operators { ctx, system, matrix, host, preconditioner, monitor, is_monitored, tally, watch },
             vectors: &mut self.vectors,
             stop: config.stop,
-            host_weights: weights.checked("the residual weights", layout.host_rows(), "rows")?,
+            host_weights,
             sizes: Vec::new(),
             errors: None,
             digits: 0.0,
             noise: f64::INFINITY,
         };
         let krylov = &mut self.krylov.as_mut().expect("it has just been made").1;
-        let reason = iteration.run(&mut **krylov, from_zero)?;
-        let (gained, fields) = (iteration.digits, iteration.field_reports()?);
+        let reason = ctx.spanning_ranks(|| iteration.run(&mut **krylov, from_zero))?;
+        let (gained, fields) = (iteration.digits, ctx.spanning_ranks(|| iteration.field_reports())?);
         engine.record(tally.applications - before, gained);
         Ok((reason, fields))
     }
 
     /// Keeps the Krylov method's vectors from one solve to the next, unless it must change.
-    fn fit_krylov(&mut self, config: &Config, digits: f64) {
+    fn fit_krylov(&mut self, config: &Config, digits: f64) -> Result<()> {
         let (system, engine) = (self.system.canonical(), self.engine.as_ref().expect("the solver is ready"));
-        let vector_bytes = size_of::<f64>() * system.layout.rows();
+        // All ranks must restart together, so the one with the most rows sets the limits.
+        let rows = self.ctx.ranks().max(system.layout.rows() as f64)? as usize;
+        let vector_bytes = size_of::<f64>() * rows;
         let restart = config.restart.unwrap_or(LONGEST_CYCLE);
         let is_short = engine.expected(digits).map_or(engine.is_quick(system), |count| count <= SHORT_SOLVE as f64);
         let kept_directions = match config.krylov {
@@ -251,16 +277,17 @@ impl Solver {
         };
         let key = (config.krylov, config.restart, kept_directions, system.ordering);
         if self.krylov.as_ref().is_some_and(|(own, _)| *own == key) {
-            return;
+            return Ok(());
         }
         self.krylov = None;
         let spare = (BYTES_PER_ENTRY * system.entries).saturating_sub(self.ctx.held_bytes() + 2 * vector_bytes);
         let automatic = spare.max(SMALL_BYTES).max(SHORTEST_CYCLE * vector_bytes);
-        let basis_bytes = if config.restart.is_some() { usize::MAX } else { automatic };
+        let automatic = self.ctx.ranks().max(if rows == system.layout.rows() { automatic as f64 } else { 0.0 })?;
+        let bytes_per_row = if config.restart.is_some() { usize::MAX } else { (automatic as usize).div_ceil(rows) };
         let allow_single = config.preconditioner.precision != Some(crate::sparse::Precision::Double);
         let method: Box<dyn Krylov> = match config.krylov {
             KrylovKind::Gmres | KrylovKind::Fgmres => {
-                Box::new(Gmres::new(GmresLimits { restart, basis_bytes, kept_directions, allow_single }))
+                Box::new(Gmres::new(GmresLimits { restart, bytes_per_row, kept_directions, allow_single }))
             }
             KrylovKind::BiCgStab => Box::new(BiCgStab::default()),
             KrylovKind::Cg => Box::new(Cg::default()),
@@ -268,6 +295,7 @@ impl Solver {
             KrylovKind::Richardson => Box::new(Richardson::default()),
         };
         self.krylov = Some((key, method));
+        Ok(())
     }
 
     /// After an attempt that ended for `reason`: gets a better preconditioner if that is allowed and might help.
@@ -281,7 +309,7 @@ impl Solver {
         self.is_ready = false;
         if config.reuse == Policy::Auto
             && engine.is_stale(system)
-            && engine.renew(&self.ctx, system, Renewal::Rebuild).is_ok()
+            && self.agreed(engine.renew(&self.ctx, system, Renewal::Rebuild)).is_ok()
         {
             self.ctx.note(format!("{what}; rebuilt it for the present values"));
             (self.engine, self.reuse, self.is_ready) = (Some(engine), Reuse::Rebuild, true);

@@ -23,6 +23,7 @@ impl Solver {
         if !(1..=MAX_STEPS).contains(&steps) {
             return Err(Error::misuse(format!("steps is {steps}; it must be from 1 to {MAX_STEPS}")));
         }
+        self.ranks().require_single("the estimate of eigenvalues")?;
         let _guard = FloatGuard::new();
         self.setup()?;
         let (ctx, system) = (&self.ctx, self.system.canonical());

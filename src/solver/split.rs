@@ -7,7 +7,7 @@ use crate::inner::{BlockSolver, Character, Named, Renewal};
 use crate::krylov::{BiCgStab, Krylov, Problem, Run};
 use crate::methods::{Block, Settings};
 use crate::sparse::{Buffer, Context, Matrix, Precision, vector};
-use crate::system::{Canonical, Kind};
+use crate::system::{Canonical, Kind, Part};
 
 /// The split converges if its term `D` is more than half of `S = -A_cu K⁻¹ A_uc` in every direction. The power method
 /// falls short of the largest ratio, so more than half of its estimate is taken.
@@ -27,15 +27,16 @@ impl Solver {
     /// is measured so that the split converges, which costs a few solves of the mechanics. The solver's
     /// preconditioner is neither built nor changed.
     pub fn fixed_stress(&mut self, diagonal: &mut [f64]) -> Result<()> {
-        self.timed(|solver| {
+        let outcome = self.timed(|solver| {
             let settings = solver.configure()?.preconditioner;
             solver.system.prepare(&solver.ctx)?;
             solver.check_vector("diagonal", diagonal, false)?;
             let (ctx, system) = (&solver.ctx, solver.system.canonical());
-            let terms = pressure_terms(ctx, system, &settings).map_err(|error| solver.system.name_row_of(error))?;
+            let terms = pressure_terms(ctx, system, &settings)?;
             system.layout.scatter(ctx, &terms, diagonal);
             Ok(())
-        })
+        });
+        self.agreed(outcome)
     }
 }
 
@@ -56,14 +57,15 @@ fn pressure_terms(ctx: &Context, system: &Canonical, settings: &Settings) -> Res
     }
     let mut approximation = FixedStress::new(settings.stress, settings.stress_factor.unwrap_or(1.0));
     let term = approximation.term(&setup, &grid, |r, z| {
+        ctx.ranks().checkpoint()?;
         leaf.apply(ctx, r, z);
         ctx.check()
     })?;
     let at = grid.index_of(Kind::Cell).expect("the cells follow the mechanics");
     let mut factor = 1.0;
     if is_measured && let Some(couplings) = grid.block(0, at).zip(grid.block(at, 0)) {
-        let mut stiffness = Stiffness { ctx, matrix: grid.diagonal(0), leaf, iterations: 0 };
-        factor = SHARE_OF_RATIO * largest_ratio(&mut stiffness, couplings, term)?;
+        let mut stiffness = Stiffness { ctx, part: &grid.parts[0], matrix: grid.diagonal(0), leaf, iterations: 0 };
+        factor = SHARE_OF_RATIO * ctx.spanning_ranks(|| largest_ratio(&mut stiffness, cells, couplings, term))?;
     }
     let mut terms = Buffer::zeros(ctx, system.layout.rows())?;
     for (cell, terms) in terms[cells.span()].chunks_exact_mut(cells.size()).enumerate() {
@@ -74,6 +76,7 @@ fn pressure_terms(ctx: &Context, system: &Canonical, settings: &Settings) -> Res
 
 struct Stiffness<'a> {
     ctx: &'a Context,
+    part: &'a Part,
     matrix: &'a Matrix,
     leaf: Leaf,
     iterations: usize,
@@ -82,6 +85,7 @@ struct Stiffness<'a> {
 impl Problem for Stiffness<'_> {
     fn multiply(&mut self, x: &[f64], y: &mut [f64]) {
         self.matrix.multiply(self.ctx, x, y);
+        self.part.refresh(self.ctx, y);
     }
 
     fn precondition(&mut self, r: &[f64], z: &mut [f64]) {
@@ -95,20 +99,30 @@ impl Problem for Stiffness<'_> {
 }
 
 /// The largest eigenvalue of `D⁻¹ S` on the pressures, by the power method, from `(A_uc, A_cu)` and `D`.
-fn largest_ratio(stiffness: &mut Stiffness<'_>, (loads, strains): (&Matrix, &Matrix), term: &Matrix) -> Result<f64> {
-    let (ctx, size, rows) = (stiffness.ctx, term.shape().height, loads.scalar_rows());
+fn largest_ratio(
+    stiffness: &mut Stiffness<'_>,
+    cells: &Part,
+    (loads, strains): (&Matrix, &Matrix),
+    term: &Matrix,
+) -> Result<f64> {
+    let (ctx, rock, size, rows) = (stiffness.ctx, stiffness.part, cells.size(), loads.scalar_rows());
     let start = |row: usize| if row.is_multiple_of(size) { 1.0 + vector::noise(row) } else { 0.0 };
-    let mut pressures = Buffer::collect(ctx, (0..term.scalar_rows()).map(start))?;
+    let mut pressures = Buffer::collect(ctx, (0..cells.rows()).map(start))?;
     let (x, r, z) = (&mut Buffer::zeros(ctx, rows)?, &mut Buffer::zeros(ctx, rows)?, &mut Buffer::zeros(ctx, rows)?);
-    let (weights, mut krylov) = (&Buffer::filled(ctx, rows, 1.0)?, BiCgStab::default());
-    let mut ratio = vector::norm(ctx, &pressures);
+    let weights = &Buffer::collect(ctx, (0..rows).map(|row| f64::from(row < rock.owned() * rock.size())))?;
+    let (owned, mut krylov) = (..cells.owned() * size, BiCgStab::default());
+    ctx.ranks().checkpoint()?;
+    let mut ratio = vector::norm(ctx, &pressures[owned]);
     for _ in 0..POWER_STEPS {
         vector::scale(ctx, &mut pressures, 1.0 / ratio);
+        cells.refresh(ctx, &mut pressures);
         loads.multiply(ctx, &pressures, r);
+        rock.refresh(ctx, r);
         vector::fill(ctx, x, 0.0);
         stiffness.iterations = 0;
         stiffness.precondition(r, z);
-        krylov.run(stiffness, Run { ctx, weights, target: LOOSE_TOLERANCE * vector::norm(ctx, r), x, r, z })?;
+        let target = LOOSE_TOLERANCE * vector::weighted_dot(ctx, weights, r, r).sqrt();
+        krylov.run(stiffness, Run { ctx, weights, target, x, r, z })?;
         strains.multiply(ctx, x, &mut pressures);
         for (cell, values) in pressures.chunks_exact_mut(size).enumerate() {
             // A cell's equations all feel the one strain, so the largest of them tells it.
@@ -118,7 +132,7 @@ fn largest_ratio(stiffness: &mut Stiffness<'_>, (loads, strains): (&Matrix, &Mat
             values.fill(0.0);
             values[0] = pressure;
         }
-        ratio = vector::norm(ctx, &pressures);
+        ratio = vector::norm(ctx, &pressures[owned]);
         if !ratio.is_normal() {
             break;
         }

@@ -15,9 +15,20 @@ use crate::error::{Error, ErrorKind, Result};
 pub struct Ledger {
     current: AtomicUsize,
     peak: AtomicUsize,
+    /// Counts allocations down; the one that takes it from 1 to 0 is refused.
+    #[cfg(test)]
+    pub fuse: AtomicUsize,
 }
 
 impl Ledger {
+    #[inline]
+    fn permits(&self) -> bool {
+        #[cfg(test)]
+        return self.fuse.fetch_sub(1, Ordering::Relaxed) != 1;
+        #[cfg(not(test))]
+        true
+    }
+
     pub fn held(&self) -> usize {
         self.current.load(Ordering::Relaxed)
     }
@@ -74,7 +85,8 @@ fn refused<T>(length: usize) -> Error {
 impl<T: Zeroable + Copy> Buffer<T> {
     /// Untouched pages cost nothing, and the thread that first writes a page gets it in its own memory.
     pub fn zeros(ctx: &Context, length: usize) -> Result<Self> {
-        let mut items = bytemuck::try_zeroed_vec(length).map_err(|()| refused::<T>(length))?;
+        let items = bytemuck::try_zeroed_vec(length).ok().filter(|_| ctx.ledger().permits());
+        let mut items = items.ok_or_else(|| refused::<T>(length))?;
         prefer_huge_pages(&mut items);
         Ok(Self { items, charge: Some(Charge::new(ctx, length * size_of::<T>())) })
     }
@@ -117,7 +129,10 @@ impl<T: Zeroable + Copy> Buffer<T> {
     #[cold]
     fn grow(&mut self, more: usize) -> Result<()> {
         let more = more.max(self.items.len() / 2);
-        self.items.try_reserve_exact(more).map_err(|_| refused::<T>(more))?;
+        if self.charge.as_ref().is_some_and(|own| !own.ledger.permits()) || self.items.try_reserve_exact(more).is_err()
+        {
+            return Err(refused::<T>(more));
+        }
         prefer_huge_pages(self.items.spare_capacity_mut());
         if let Some(charge) = &mut self.charge {
             charge.raise_to(self.items.capacity() * size_of::<T>());

@@ -1,34 +1,25 @@
-//! What one solver computes with: its threads, instruction set, memory ledger and communicator.
+//! What one solver computes with: its threads, instruction set, memory ledger and fellow ranks.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::buffer::{Charge, Ledger};
 use super::kernels::{Isa, MAX_THREADS, Team};
+use super::{Ranks, Reduction};
 use crate::error::{Error, Result};
 
 /// The values that a thread must get to process before sharing out pays.
 const GRAIN: usize = 12_000;
-
-/// The processes that share a system. Every global sum goes through here.
-pub trait Communicator: Send + Sync {
-    /// Replaces each value by its sum over all processes.
-    fn sum(&self, values: &mut [f64]);
-}
-
-struct SingleProcess;
-
-impl Communicator for SingleProcess {
-    fn sum(&self, _: &mut [f64]) {}
-}
 
 pub struct Context {
     team: Team,
     threads: usize,
     isa: Isa,
     ledger: Arc<Ledger>,
-    communicator: Box<dyn Communicator>,
+    ranks: Ranks,
+    /// Whether sums over vectors go over all ranks.
+    sums_span: AtomicBool,
     versions: AtomicU64,
     notes: Mutex<Vec<String>>,
     failure: Mutex<Option<Error>>,
@@ -42,7 +33,8 @@ impl Context {
             threads: 1,
             isa: *Isa::available().last().expect("the portable path is always there"),
             ledger: Arc::default(),
-            communicator: Box::new(SingleProcess),
+            ranks: Ranks::single(),
+            sums_span: AtomicBool::new(false),
             versions: AtomicU64::new(0),
             notes: Mutex::default(),
             failure: Mutex::default(),
@@ -65,6 +57,14 @@ impl Context {
         self.isa
     }
 
+    pub fn ranks(&self) -> &Ranks {
+        &self.ranks
+    }
+
+    pub fn ranks_mut(&mut self) -> &mut Ranks {
+        &mut self.ranks
+    }
+
     pub fn peak_bytes(&self) -> usize {
         self.ledger.peak()
     }
@@ -84,6 +84,12 @@ impl Context {
         room.try_reserve_exact(bytes)?;
         std::hint::black_box(room);
         Ok(())
+    }
+
+    /// Refuses the allocation with this number, counted from 1, and returns how far the last such count had left to go.
+    #[cfg(test)]
+    pub fn refuse_allocation(&self, number: usize) -> isize {
+        self.ledger.fuse.swap(number, Ordering::Relaxed) as isize
     }
 
     pub(super) fn ledger(&self) -> &Arc<Ledger> {
@@ -116,17 +122,38 @@ impl Context {
         self.failure.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
     }
 
+    /// Whether to leave out the rest of the work. One of several ranks must not, so it passes NaN to the others.
     pub fn has_failed(&self) -> bool {
-        self.failure.lock().unwrap_or_else(PoisonError::into_inner).is_some()
+        !self.ranks.are_several() && self.failure.lock().unwrap_or_else(PoisonError::into_inner).is_some()
     }
 
-    /// Returns and forgets the recorded failure.
+    pub fn take_failure(&self) -> Option<Error> {
+        self.failure.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+
+    /// Collective: returns and forgets the failure that any rank has recorded.
     pub fn check(&self) -> Result<()> {
-        self.failure.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
+        self.ranks.agree(self.take_failure().map_or(Ok(()), Err))
     }
 
+    /// Makes sums go over all ranks during `work`, whose vectors hold owned rows alone. Elsewhere they are a rank's own.
+    pub fn spanning_ranks<T>(&self, work: impl FnOnce() -> T) -> T {
+        struct Restore<'a>(&'a AtomicBool);
+        impl Drop for Restore<'_> {
+            fn drop(&mut self) {
+                self.0.store(false, Ordering::Relaxed);
+            }
+        }
+        self.sums_span.store(true, Ordering::Relaxed);
+        let _restore = Restore(&self.sums_span);
+        work()
+    }
+
+    /// Completes this rank's share of some sums; see [`Self::spanning_ranks`].
     pub fn sum_over_ranks(&self, values: &mut [f64]) {
-        self.communicator.sum(values);
+        if self.sums_span.load(Ordering::Relaxed) {
+            self.ranks.reduce(values, Reduction::Sum);
+        }
     }
 
     /// Into how many shares to cut work on this many values.
@@ -199,7 +226,7 @@ impl Context {
         });
     }
 
-    /// The sum of `term(range)` over ranges that cover `0..length`, and over all processes, in a fixed order.
+    /// The sum of `term(range)` over ranges that cover `0..length`, in a fixed order.
     pub fn sum(&self, length: usize, term: impl Fn(Range<usize>) -> f64 + Sync) -> f64 {
         let shares = self.shares(length);
         let mut partial = [0.0; MAX_THREADS];

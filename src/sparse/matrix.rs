@@ -342,16 +342,21 @@ impl Matrix {
 
     /// The inverses of the diagonal blocks.
     pub fn inverse_block_diagonal(&self, ctx: &Context) -> Result<Self> {
+        self.inverse_block_diagonal_of(ctx, self.rows())
+    }
+
+    /// Of the first so many rows; the others are zero.
+    pub fn inverse_block_diagonal_of(&self, ctx: &Context, rows: usize) -> Result<Self> {
         let size = self.shape.height;
         let mut inverse = Self::zeros(ctx, &Pattern::diagonal(ctx, self.rows())?, self.shape)?;
         inverse.try_fill_rows(
             ctx,
             || Ok(()),
             |(), row, _, block| {
-                if let Some(diagonal) = self.block(row, row) {
+                if let Some(diagonal) = self.block(row, row).filter(|_| row < rows) {
                     block.copy_from_slice(diagonal);
                 }
-                if dense::invert(size, block) { Ok(()) } else { Err(self.singular_diagonal(row)) }
+                if row >= rows || dense::invert(size, block) { Ok(()) } else { Err(self.singular_diagonal(row)) }
             },
         )?;
         Ok(inverse)

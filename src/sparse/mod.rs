@@ -3,6 +3,7 @@
 //! Everything above this layer is safe Rust; the `unsafe` code that speed needs lives in [`kernels`].
 
 mod accumulator;
+mod backend;
 mod buffer;
 mod context;
 pub mod dense;
@@ -13,7 +14,10 @@ mod operations;
 mod pattern;
 mod pipeline;
 mod product;
+mod ranks;
+mod route;
 mod schedule;
+mod spread;
 mod stored;
 #[cfg(test)]
 pub mod testing;
@@ -22,12 +26,16 @@ mod tests;
 pub mod vector;
 
 pub use accumulator::{ABSENT, Outline, RowAccumulator};
+pub use backend::{Addresses, Communicator, Hierarchy, Multigrid, MultigridSettings, OwnedRows, Reduction};
 pub use buffer::Buffer;
 pub use context::Context;
 pub use kernels::{Basis, Elimination, FloatGuard, Isa, Real, Split, Triangles, prefetch_ahead};
 pub use matrix::{MAX_BLOCK, Matrix, Shape, Update};
 pub use pattern::{Pattern, PatternPiece, take_front};
 pub use product::Product;
+pub use ranks::{Ranks, owner_of};
+pub use route::{Parcels, Route, Wish};
 pub use schedule::Schedule;
+pub use spread::Spread;
 pub(crate) use stored::with_stored;
 pub use stored::{Precision, Stored, StoredMatrix};

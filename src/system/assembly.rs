@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::input::Rows;
+use super::places::Places;
 use super::shortcut::Shortcut;
 use super::source::Source;
 use super::{Layout, Part};
@@ -16,28 +17,13 @@ pub struct Assembly<'a> {
     ctx: &'a Context,
     layout: &'a Layout,
     host: &'a Rows<'a>,
-    /// The nodes of all parts are numbered through; this is where each part starts, and the end.
-    first_node: Vec<usize>,
-    /// The node and the component of each host column.
+    first_node: &'a [usize],
     places: &'a [[u32; 2]],
 }
 
-/// The node, counted through all parts, and the component of each host row.
-pub fn places(ctx: &Context, layout: &Layout) -> Result<Buffer<[u32; 2]>> {
-    let mut places = Buffer::zeros(ctx, layout.host_rows())?;
-    let nodes = layout.parts.iter().flat_map(|part| layout.host_row[part.span()].chunks_exact(part.size()));
-    for (node, rows) in (0..).zip(nodes) {
-        let present = (0..).zip(rows).filter(|(_, row)| **row != ABSENT);
-        present.for_each(|(component, &row)| places[row as usize] = [node, component]);
-    }
-    Ok(places)
-}
-
 impl<'a> Assembly<'a> {
-    pub fn new(ctx: &'a Context, layout: &'a Layout, places: &'a [[u32; 2]], host: &'a Rows<'a>) -> Self {
-        let mut first_node = vec![0];
-        layout.parts.iter().for_each(|part| first_node.push(first_node[first_node.len() - 1] + part.nodes));
-        Self { ctx, layout, host, first_node, places }
+    pub fn new(ctx: &'a Context, layout: &'a Layout, places: &'a Places, host: &'a Rows<'a>) -> Self {
+        Self { ctx, layout, host, first_node: &places.first_node, places: &places.of_column }
     }
 
     fn host_rows(&self, part: &Part, node: usize) -> &[u32] {
@@ -63,7 +49,7 @@ impl<'a> Assembly<'a> {
     pub fn allocate(&self, mut old: Matrices) -> Result<Matrices> {
         let mut matrices = Vec::new();
         for (index, part) in self.layout.parts.iter().enumerate() {
-            for (pattern, other) in self.patterns(index)?.into_iter().zip(&self.layout.parts) {
+            for (pattern, other) in self.patterns_of(index)?.into_iter().zip(&self.layout.parts) {
                 let kept = old.get_mut(matrices.len()).and_then(Option::take);
                 let shape = Shape { height: part.size(), width: other.size() };
                 matrices.push(match kept.filter(|kept| kept.pattern().same_as(&pattern)) {
@@ -75,8 +61,13 @@ impl<'a> Assembly<'a> {
         Ok(matrices)
     }
 
+    /// Those of all pairs of parts, row after row.
+    pub fn patterns(&self) -> Result<Vec<Arc<Pattern>>> {
+        Ok((0..self.layout.parts.len()).map(|index| self.patterns_of(index)).collect::<Result<Vec<_>>>()?.concat())
+    }
+
     /// The patterns in one row of parts. Blocks on the diagonal are always stored.
-    fn patterns(&self, index: usize) -> Result<Vec<Arc<Pattern>>> {
+    fn patterns_of(&self, index: usize) -> Result<Vec<Arc<Pattern>>> {
         let (ctx, parts) = (self.ctx, &self.layout.parts);
         let (part, work) = (&parts[index], self.entries_of(&parts[index]));
         let mut shares = ctx.map(ctx.ranges(part.nodes, work), |nodes| {
@@ -107,11 +98,11 @@ impl<'a> Assembly<'a> {
             }
             Ok(pieces.into_iter())
         })?;
-        let join = |other: &Part| {
+        let join = |ends: &[usize]| {
             let pieces: Vec<_> = shares.iter_mut().filter_map(Iterator::next).collect();
-            Pattern::join(ctx, &pieces, other.nodes)
+            Pattern::join(ctx, &pieces, ends[1] - ends[0])
         };
-        parts.iter().map(join).collect()
+        self.first_node.windows(2).map(join).collect()
     }
 
     /// For each part, if the matrix came whole.
@@ -146,7 +137,7 @@ impl<'a> Assembly<'a> {
     ) -> Result<Option<usize>> {
         let (ctx, part) = (self.ctx, &self.layout.parts[index]);
         let stored =
-            matrices.iter().zip(&self.first_node).filter_map(|(matrix, &first)| Some((matrix.as_ref()?, first)));
+            matrices.iter().zip(self.first_node).filter_map(|(matrix, &first)| Some((matrix.as_ref()?, first)));
         let target = |(matrix, first): (&Matrix, usize)| (matrix.shared_pattern(), matrix.shape().area(), first);
         let targets: Vec<Target> = stored.map(target).collect();
         let widest = targets.iter().map(|(pattern, area, _)| pattern.longest_row() * area).sum();
@@ -231,21 +222,15 @@ struct Share<'a> {
 }
 
 /// Values on the host's pattern that assemble to `matrices`. Of repeated entries, the first gets their sum.
-pub fn read_back(ctx: &Context, layout: &Layout, matrices: &Matrices, source: &Source) -> Result<Buffer<f64>> {
-    let place = |host: usize| {
-        let row = layout.canonical_row[host] as usize;
-        let index = layout.part_of(row);
-        let (part, inside) = (&layout.parts[index], row - layout.parts[index].start);
-        (index, inside / part.size(), inside % part.size())
-    };
+pub fn read_back(ctx: &Context, places: &Places, matrices: &Matrices, source: &Source) -> Result<Buffer<f64>> {
     let mut values = Buffer::zeros(ctx, source.value_count())?;
-    let mut last_seen = Buffer::filled(ctx, source.rows(), ABSENT)?;
+    let mut last_seen = Buffer::filled(ctx, places.of_column.len(), ABSENT)?;
     for row in 0..source.rows() {
-        let (part, node, r) = place(row);
+        let [part, node, r] = places.locate(row);
         source.visit(row, false, |column, index| {
-            let (other_part, other, c) = place(column);
+            let [other_part, other, c] = places.locate(column);
             if std::mem::replace(&mut last_seen[column], row as u32) != row as u32
-                && let Some(matrix) = &matrices[part * layout.parts.len() + other_part]
+                && let Some(matrix) = &matrices[part * (places.first_node.len() - 1) + other_part]
                 && let Some(block) = matrix.block(node, other)
             {
                 values[index] = block[c * matrix.shape().height + r];

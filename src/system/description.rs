@@ -1,7 +1,7 @@
 //! What the host says about its unknowns, kept in its own numbering. Calls may come in any order, so sizes are
 //! checked against the matrix only when both are used.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::csr::checked_base;
 use super::{Indices, Role};
@@ -173,6 +173,12 @@ impl Description {
             (self.roles, self.groups, self.dimension) = Default::default();
             self.revision += 1;
         }
+    }
+
+    /// What all ranks must have in common.
+    pub(super) fn summary(&self) -> String {
+        let groups: BTreeSet<_> = self.groups.iter().collect();
+        format!("{:?} {groups:?}", self.roles)
     }
 
     pub fn known_dimension(&self) -> Option<usize> {

@@ -14,6 +14,8 @@ pub struct Field {
     pub role: Role,
     /// In the host's numbering, rising.
     pub rows: Buffer<u32>,
+    /// Its rows on all ranks.
+    pub total: usize,
 }
 
 /// By rising label.
@@ -34,15 +36,17 @@ pub fn collect_fields(
             if index == MOST_FIELDS {
                 return Err(Error::bad_data(format!("there are more than {MOST_FIELDS} different labels")));
             }
-            fields.push(Field { label, role: role_of(description, label)?, rows: Buffer::with_capacity(ctx, 0)? });
+            let (role, rows) = (role_of(description, label)?, Buffer::with_capacity(ctx, 0)?);
+            fields.push(Field { label, role, rows, total: 0 });
         }
         fields[index].rows.push(row as u32)?;
+        fields[index].total += 1;
     }
     fields.sort_unstable_by_key(|field| field.label);
     Ok(fields)
 }
 
-fn role_of(description: &Description, label: i32) -> Result<Role> {
+pub fn role_of(description: &Description, label: i32) -> Result<Role> {
     match description.roles.get(&label) {
         Some(&role) => Ok(role),
         None if description.roles.is_empty() => Ok(Role::Other),

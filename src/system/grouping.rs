@@ -3,7 +3,6 @@
 
 use super::fields::Field;
 use super::input::Rows;
-use super::layout::Faults;
 use super::{Description, Kind, Role};
 use crate::error::{Error, Result};
 use crate::sparse::{ABSENT, Buffer, Context, MAX_BLOCK};
@@ -26,14 +25,13 @@ pub struct Strand<'a> {
 pub struct Family<'a> {
     pub kind: Kind,
     pub strands: Vec<Strand<'a>>,
-    pub faults: Faults,
     /// Where each node starts among the rows of the field, and the end, if some nodes lack their last unknowns.
     starts: Option<Buffer<u32>>,
 }
 
 impl<'a> Family<'a> {
-    fn new(kind: Kind, strands: Vec<Strand<'a>>) -> Self {
-        Self { kind, strands, faults: Faults::default(), starts: None }
+    pub(super) fn new(kind: Kind, strands: Vec<Strand<'a>>) -> Self {
+        Self { kind, strands, starts: None }
     }
 
     /// The host's row for one of its strands, or `ABSENT`.
@@ -50,14 +48,20 @@ impl<'a> Strand<'a> {
     }
 
     /// The components of a field that has `count` adjacent rows for each node.
-    fn adjacent(field: &'a Field, count: usize) -> Vec<Self> {
+    pub(super) fn adjacent(field: &'a Field, count: usize) -> Vec<Self> {
         (0..count).map(|start| Self { field, start, step: count, nodes: field.rows.len() / count }).collect()
     }
 
     /// The components of a field that lists one component after another.
-    fn stacked(field: &'a Field, count: usize) -> Vec<Self> {
+    pub(super) fn stacked(field: &'a Field, count: usize) -> Vec<Self> {
         let nodes = field.rows.len() / count;
         (0..count).map(|component| Self { field, start: component * nodes, step: 1, nodes }).collect()
+    }
+
+    /// Which of how many components of its field it is, and whether those are stacked.
+    pub(super) fn cut(&self) -> (usize, usize, bool) {
+        let count = self.field.rows.len() / self.nodes;
+        if self.step == count { (self.start, count, false) } else { (self.start / self.nodes, count, true) }
     }
 
     #[inline]
@@ -79,14 +83,15 @@ struct Grouping<'a> {
     free: Vec<&'a Field>,
 }
 
-/// Every field ends in one family.
+/// Every field that has rows ends in one family.
 pub fn families<'a>(
     ctx: &Context,
     fields: &'a [Field],
     description: &'a Description,
     matrix: &'a Rows<'a>,
 ) -> Result<Vec<Family<'a>>> {
-    let mut grouping = Grouping { matrix, description, free: fields.iter().collect() };
+    let mut grouping =
+        Grouping { matrix, description, free: fields.iter().filter(|field| !field.rows.is_empty()).collect() };
     let mut families = grouping.vectors(ctx)?;
     families.extend(grouping.cells(families.is_empty())?);
     families.extend(grouping.free.iter().map(|field| {
@@ -98,10 +103,12 @@ pub fn families<'a>(
         };
         Family::new(kind, vec![Strand::whole(field)])
     }));
-    let has = |role: Role| description.roles.values().any(|&own| own == role);
-    let faults = Faults { tractions: has(Role::Traction), jumps: has(Role::Jump) };
-    families.iter_mut().for_each(|family| family.faults = faults);
     Ok(families)
+}
+
+pub fn kind_of(field: &Field, families: &[Family<'_>]) -> Kind {
+    let holds = |family: &&Family<'_>| family.strands.iter().any(|strand| strand.field.label == field.label);
+    families.iter().find(holds).map_or(Kind::Local, |family| family.kind)
 }
 
 fn vector_kind(role: Role) -> Option<Kind> {
@@ -192,6 +199,7 @@ impl<'a> Grouping<'a> {
             if let ([_], None) = (&strands[..], leader.role.axis()) {
                 let size = *dimension.get_or_insert_with(|| self.block_size(leader, 2..=3, BLOCK_FILL));
                 if leader.role == Role::Traction
+                    && !ctx.ranks().are_several()
                     && let Some(contacts) = self.ragged_contacts(ctx, leader, size, &families)?
                 {
                     families.push(contacts);

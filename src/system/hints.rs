@@ -17,6 +17,8 @@ pub struct Hints {
     pub cpr_weights: Option<Matrix>,
     /// Those of the data above when they were last converted.
     versions: [u64; 4],
+    /// Changes with any of them, on any rank.
+    pub version: u64,
 }
 
 impl Hints {
@@ -24,28 +26,34 @@ impl Hints {
         self.near_null.as_ref().filter(|(own, _)| *own == kind).map(|(_, vectors)| vectors)
     }
 
-    pub fn version(&self) -> [u64; 4] {
-        self.versions
-    }
-
-    /// Converts what has changed. A new layout needs new hints.
-    pub(super) fn update(&mut self, ctx: &Context, layout: &Layout, description: &Description) -> Result<()> {
+    /// Converts what has changed. A new layout needs new hints. `cells` include their ghosts.
+    pub(super) fn update(
+        &mut self,
+        ctx: &Context,
+        layout: &Layout,
+        cells: Option<&Part>,
+        description: &Description,
+    ) -> Result<()> {
         let Description { coordinates, near_null, fixed_stress, cpr_weights, .. } = description;
         // One more than the version, so that default hints are never taken for converted ones.
         let versions = [coordinates, near_null, fixed_stress, cpr_weights].map(|data| data.version + 1);
+        if !ctx.ranks().any(versions != self.versions)? {
+            return Ok(());
+        }
         if versions[..2] != self.versions[..2] {
             let part = layout.part(Kind::Mechanics).unwrap_or(&layout.parts[layout.parts.len() - 1]);
             let vectors = near_null_vectors(ctx, layout, part, description)?;
-            self.near_null = vectors.map(|vectors| (part.kind, Arc::new(vectors)));
+            // Multigrid across ranks knows only the translations.
+            self.near_null = vectors.filter(|_| !ctx.ranks().are_several()).map(|own| (part.kind, Arc::new(own)));
         }
-        if versions[2] != self.versions[2] {
-            self.fixed_stress = per_cell(ctx, layout, fixed_stress, "the fixed-stress terms", Shape::square)?;
+        if ctx.ranks().any(versions[2] != self.versions[2])? {
+            self.fixed_stress = per_cell(ctx, layout, cells, fixed_stress, "the fixed-stress terms", Shape::square)?;
         }
-        if versions[3] != self.versions[3] {
+        if ctx.ranks().any(versions[3] != self.versions[3])? {
             let one_row = |width| Shape { height: 1, width };
-            self.cpr_weights = per_cell(ctx, layout, cpr_weights, "the CPR weights", one_row)?;
+            self.cpr_weights = per_cell(ctx, layout, cells, cpr_weights, "the CPR weights", one_row)?;
         }
-        self.versions = versions;
+        (self.versions, self.version) = (versions, ctx.next_version());
         Ok(())
     }
 }
@@ -54,18 +62,23 @@ impl Hints {
 fn per_cell(
     ctx: &Context,
     layout: &Layout,
+    cells: Option<&Part>,
     data: &RowData,
     what: &str,
     shape: impl Fn(usize) -> Shape,
 ) -> Result<Option<Matrix>> {
-    let (Some(values), Some(cells)) = (data.checked(what, layout.host_rows(), "rows")?, layout.part(Kind::Cell)) else {
+    let values = data.checked(what, layout.host_rows(), "rows")?;
+    let (true, Some(cells), Some(own)) = (ctx.ranks().any(values.is_some())?, cells, layout.part(Kind::Cell)) else {
         return Ok(None);
     };
+    if values.is_none() && own.nodes > 0 {
+        return Err(Error::bad_data(format!("{what} are set on other ranks, but not on this one")));
+    }
     let fill = |cell: usize, block: &mut [f64]| {
-        let rows = cells.start + cell * cells.size()..;
-        block[..cells.size()].iter_mut().zip(rows).for_each(|(to, row)| *to = layout.pick(values, row));
+        let rows = own.span().skip(cell * cells.size()).take(cells.size());
+        block.iter_mut().zip(rows).for_each(|(to, row)| *to = layout.pick(values.unwrap_or_default(), row));
     };
-    Matrix::block_diagonal(ctx, cells.nodes, shape(cells.size()), fill).map(Some)
+    cells.with_ghosts(ctx, Matrix::block_diagonal(ctx, cells.nodes, shape(cells.size()), fill)?).map(Some)
 }
 
 /// The host's vectors, else rotations, else a constant for each component where nodes have no common block.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::Csr;
 use super::source::{MOST_ROWS, Source};
+use super::window::Window;
 use crate::error::{Error, Result};
 use crate::sparse::{Buffer, Context};
 
@@ -117,7 +118,7 @@ impl Blocks {
             return self.set_factor(position, factor).map(|()| false);
         }
         let name = row_name(position, csr.base);
-        let source = Source::new(ctx, csr, position.0 == position.1, &name)?;
+        let source = Source::new(ctx, csr, position.0 == position.1, Window::default(), &name)?;
         source.check_values(ctx, csr.values, &name)?;
         let own = Some((source, Buffer::copy_of(ctx, csr.values)?));
         self.blocks.insert(position, Block { own, factor, changed: true });

@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Role;
 use super::fields::Field;
 use super::grouping::{Family, Strand};
 use super::labels::Labels;
+use super::{Description, Role};
 use crate::error::{Error, Result};
-use crate::sparse::{ABSENT, Buffer, Context, MAX_BLOCK, vector};
+use crate::sparse::{ABSENT, Buffer, Context, MAX_BLOCK, Matrix, Spread, vector};
 
 /// What a part holds, in the order in which the methods eliminate the parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +26,9 @@ pub enum Kind {
 }
 
 impl Kind {
+    pub const ALL: [Self; 7] =
+        [Self::Local, Self::Traction, Self::Mechanics, Self::Flux, Self::InterfaceFlux, Self::Cell, Self::FacePressure];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Local => "local unknowns",
@@ -49,6 +52,8 @@ pub struct Part {
     pub start: usize,
     pub labels: Arc<Labels>,
     pub faults: Faults,
+    /// On several ranks: which of the nodes are ghosts, and whose.
+    pub spread: Option<Arc<Spread>>,
 }
 
 /// The unknowns of faults for which the host has a label, even one without rows at present.
@@ -59,6 +64,11 @@ pub struct Faults {
 }
 
 impl Faults {
+    pub(super) fn of(description: &Description) -> Self {
+        let has = |role: Role| description.roles.values().any(|&own| own == role);
+        Self { tractions: has(Role::Traction), jumps: has(Role::Jump) }
+    }
+
     pub fn any(self) -> bool {
         self.tractions || self.jumps
     }
@@ -78,6 +88,30 @@ impl Part {
         self.start..self.start + self.rows()
     }
 
+    /// The nodes that are no ghosts. They come first.
+    pub fn owned(&self) -> usize {
+        self.spread.as_ref().map_or(self.nodes, |spread| spread.owned)
+    }
+
+    /// On all ranks together.
+    pub fn total_nodes(&self) -> usize {
+        self.spread.as_ref().map_or(self.nodes, |spread| spread.total())
+    }
+
+    pub fn total_rows(&self) -> usize {
+        self.total_nodes() * self.size()
+    }
+
+    /// Gives the ghosts in a vector their owners' values; see [`Spread::refresh`].
+    pub fn refresh(&self, ctx: &Context, vector: &mut [f64]) {
+        self.spread.iter().for_each(|spread| spread.refresh(ctx, vector));
+    }
+
+    /// Collective: a block-diagonal matrix in which the ghosts have their owners' blocks.
+    pub fn with_ghosts(&self, ctx: &Context, mut matrix: Matrix) -> Result<Matrix> {
+        self.spread.iter().try_for_each(|spread| spread.refresh_blocks(ctx, &mut matrix)).map(|()| matrix)
+    }
+
     /// Whether the host's data for each cell fit this part.
     pub fn are_all_cells(&self) -> bool {
         self.kind == Kind::Cell && self.labels.origin.is_none()
@@ -95,6 +129,8 @@ impl Part {
 pub struct Layout {
     pub parts: Vec<Part>,
     pub fields: Vec<Field>,
+    /// Of the part that holds each field.
+    pub kinds: Vec<Kind>,
     /// For each canonical row. Cells and contacts with fewer unknowns than others are padded with `ABSENT` rows of the identity.
     pub host_row: Buffer<u32>,
     /// For each host row.
@@ -111,7 +147,7 @@ fn cell_role(strand: &Strand<'_>) -> Role {
 }
 
 /// The parts, and the host's row for each canonical row.
-pub fn arrange(ctx: &Context, families: &[Family<'_>]) -> Result<(Vec<Part>, Buffer<u32>)> {
+pub fn arrange(ctx: &Context, families: &[Family<'_>], faults: Faults) -> Result<(Vec<Part>, Buffer<u32>)> {
     let mut kinds: Vec<_> = families.iter().map(|family| family.kind).collect();
     kinds.sort_unstable();
     kinds.dedup();
@@ -127,8 +163,8 @@ pub fn arrange(ctx: &Context, families: &[Family<'_>]) -> Result<(Vec<Part>, Buf
             (0..family.strands[0].nodes).try_for_each(|node| nodes.push([first_row(node), member, node as u32]))?;
         }
         nodes.sort_unstable_by_key(|node| node[0]);
-        let (labels, faults) = (Arc::default(), members[0].faults);
-        let part = Part { kind, roles, nodes: nodes.len(), start: host_row.len(), labels, faults };
+        let (labels, spread) = Default::default();
+        let part = Part { kind, roles, nodes: nodes.len(), start: host_row.len(), labels, faults, spread };
         if part.size() > MAX_BLOCK || part.span().end >= ABSENT as usize {
             return Err(Error::bad_data("the cells differ too much in their unknowns to be stored in equal blocks"));
         }
@@ -162,7 +198,13 @@ fn slots<'a>(family: &Family<'a>, roles: &[Role]) -> Vec<Option<Strand<'a>>> {
 }
 
 impl Layout {
-    pub(super) fn new(ctx: &Context, fields: Vec<Field>, mut parts: Vec<Part>, host_row: Buffer<u32>) -> Result<Self> {
+    pub(super) fn new(
+        ctx: &Context,
+        fields: Vec<Field>,
+        kinds: Vec<Kind>,
+        mut parts: Vec<Part>,
+        host_row: Buffer<u32>,
+    ) -> Result<Self> {
         let mut canonical_row = Buffer::zeros(ctx, fields.iter().map(|field| field.rows.len()).sum())?;
         for (row, &host) in (0..).zip(host_row.iter()).filter(|(_, host)| **host != ABSENT) {
             canonical_row[host as usize] = row;
@@ -176,9 +218,13 @@ impl Layout {
         }
         for part in &mut parts {
             let field = |row: usize| &fields[field_of[part.start + row] as usize];
-            part.labels = Labels::new(ctx, part.rows(), |row| (field(row).label, field(row).role), None)?;
+            let held = fields.iter().zip(&kinds).filter(|(_, kind)| **kind == part.kind);
+            let elsewhere = held.filter(|(own, _)| own.rows.is_empty()).map(|(own, _)| (own.label, own.role));
+            let mut labels = Labels::new(ctx, part.rows(), |row| (field(row).label, field(row).role), None)?;
+            Arc::get_mut(&mut labels).expect("they are new").fields.extend(elsewhere);
+            part.labels = labels;
         }
-        Ok(Self { parts, fields, host_row, canonical_row, field_of })
+        Ok(Self { parts, fields, kinds, host_row, canonical_row, field_of })
     }
 
     pub fn rows(&self) -> usize {
@@ -191,11 +237,6 @@ impl Layout {
 
     pub fn part(&self, kind: Kind) -> Option<&Part> {
         self.parts.iter().find(|part| part.kind == kind)
-    }
-
-    /// The index of the part that holds a canonical row.
-    pub fn part_of(&self, row: usize) -> usize {
-        self.parts.partition_point(|part| part.start <= row) - 1
     }
 
     pub fn orders_like(&self, other: &Self) -> bool {

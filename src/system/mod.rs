@@ -4,9 +4,12 @@
 //! weighs rows instead of scaling them.
 
 mod assembly;
+mod canonical;
+mod consensus;
 mod csr;
 mod description;
 mod fields;
+mod ghosts;
 mod grid;
 mod group;
 mod grouping;
@@ -14,11 +17,15 @@ mod hints;
 mod input;
 mod labels;
 mod layout;
+mod overlap;
+mod places;
 mod role;
 mod shortcut;
 mod source;
 mod store;
+mod window;
 
+pub(crate) use canonical::Canonical;
 pub(crate) use csr::with_indices;
 pub use csr::{BlockOrder, Csr, Indices};
 pub(crate) use description::{Description, RowData};
@@ -29,4 +36,4 @@ pub(crate) use hints::Hints;
 pub(crate) use labels::Labels;
 pub(crate) use layout::{Kind, Layout, Part};
 pub use role::Role;
-pub(crate) use store::{Canonical, System};
+pub(crate) use store::System;

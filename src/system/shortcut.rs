@@ -23,8 +23,8 @@ impl Shortcut {
             let (neighbours, mut block, mut inside, mut agrees) = (matrix.pattern().row(node), 0, 0, true);
             host.columns(row as usize, |column| {
                 let expected =
-                    neighbours.get(block).map(|&other| host_rows[other as usize * size + components[inside]]);
-                agrees &= expected == Some(column as u32);
+                    neighbours.get(block).and_then(|&other| host_rows.get(other as usize * size + components[inside]));
+                agrees &= expected == Some(&(column as u32));
                 (block, inside) = if inside + 1 == size { (block + 1, 0) } else { (block, inside + 1) };
             });
             agrees && block == neighbours.len()
@@ -32,9 +32,10 @@ impl Shortcut {
         let serves =
             |node: usize| host_rows[node * size..][..size].iter().all(|&row| row != ABSENT && is_in_order(node, row));
         let mut is_served = Buffer::default();
-        let mut samples = (0..matrix.rows()).step_by((matrix.rows() / 64) | 1);
+        let nodes = host_rows.len() / size;
+        let mut samples = (0..nodes).step_by((nodes / 64) | 1);
         if [1, size].contains(&host.block_size()) && samples.any(serves) {
-            is_served = Buffer::zeros(ctx, matrix.rows())?;
+            is_served = Buffer::zeros(ctx, nodes)?;
             ctx.for_groups(&mut is_served, 1, matrix.values().len(), |node, flag| flag[0] = serves(node));
         }
         Ok(Self { components, is_served })

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::csr::checked_base;
+use super::window::Window;
 use super::{BlockOrder, Csr, with_indices};
 use crate::error::{Error, Result};
 use crate::sparse::{Buffer, Context, MAX_BLOCK, Pattern, vector};
@@ -21,6 +22,7 @@ pub struct Source {
     pub block: usize,
     order: BlockOrder,
     pub one_triangle: bool,
+    pub window: Window,
     /// The transposed pattern, and the entry that each of its entries mirrors.
     mirror: Option<(Arc<Pattern>, Buffer<usize>)>,
 }
@@ -32,31 +34,41 @@ fn from_base<T: TryInto<i64>>(index: T, base: usize) -> u64 {
 }
 
 impl Source {
-    /// A matrix that is not `square` is as wide as its columns reach.
-    pub fn new(ctx: &Context, csr: &Csr<'_>, square: bool, name: RowName<'_>) -> Result<Self> {
+    /// A matrix that is not `square` is as wide as its columns reach. With a `window`, it is one rank's rows.
+    pub fn new(ctx: &Context, csr: &Csr<'_>, square: bool, mut window: Window, name: RowName<'_>) -> Result<Self> {
         let offsets = checked_offsets(ctx, csr, name)?;
         let (rows, base, block) = (offsets.len() - 1, csr.base as usize, csr.block_size);
-        let limit = if square || csr.one_triangle { rows } else { MOST_ROWS / block };
+        let (own, first) = (if square || csr.one_triangle { rows } else { MOST_ROWS / block }, base + window.first);
         let mut columns = Buffer::<u32>::zeros(ctx, offsets[rows])?;
         let stray = AtomicBool::new(false);
         with_indices!(csr.columns, given => ctx.for_ranges(&mut columns, |range, columns| {
             let mut inside = true;
             for (column, &index) in columns.iter_mut().zip(&given[range]) {
-                inside &= from_base(index, base) < limit as u64;
-                *column = from_base(index, base) as u32;
+                inside &= from_base(index, first) < own as u64;
+                *column = from_base(index, first) as u32;
             }
             stray.fetch_or(!inside, Ordering::Relaxed);
         }));
-        let outside = |&entry: &usize| from_base(csr.columns.get(entry), base) >= limit as u64;
-        if let Some(entry) = stray.into_inner().then(|| (0..columns.len()).find(outside)).flatten() {
-            let row = name((offsets.partition_point(|&offset| offset <= entry) - 1) * block);
-            let (column, last) = (csr.columns.get(entry), limit + base - 1);
-            return Err(Error::bad_data(format!("{row}: column {column} is outside {base} to {last} (base {base})")));
+        if stray.into_inner() {
+            let is_stray = |&entry: &usize| from_base(csr.columns.get(entry), first) >= own as u64;
+            let strays = Buffer::collect(ctx, (0..columns.len()).filter(is_stray))?;
+            let (global, limit) = (|entry: usize| from_base(csr.columns.get(entry), base), own.max(window.total()));
+            if let Some(&entry) = strays.iter().find(|&&entry| global(entry) >= limit as u64) {
+                let row = name((offsets.partition_point(|&offset| offset <= entry) - 1) * block);
+                let (column, last) = (csr.columns.get(entry), limit + base - 1);
+                let message = format!("{row}: column {column} is outside {base} to {last} (base {base})");
+                return Err(Error::bad_data(message));
+            }
+            window.open(ctx, strays.iter().map(|&entry| global(entry) as usize))?;
+            if rows + window.remote().len() > MOST_ROWS / block {
+                return Err(Error::bad_data(format!("the rows of one rank reach more than {MOST_ROWS} columns")));
+            }
+            strays.iter().for_each(|&entry| columns[entry] = window.local_of_remote(global(entry) as usize) as u32);
         }
         let reach = || columns.iter().max().map_or(0, |&column| column as usize + 1);
-        let width = if limit == rows { rows } else { reach() };
+        let width = if own == rows { rows + window.remote().len() } else { reach() };
         let (pattern, order) = (Pattern::new(ctx, offsets, columns, width), csr.block_order);
-        let mut source = Self { pattern, base, block, order, one_triangle: csr.one_triangle, mirror: None };
+        let mut source = Self { pattern, base, block, order, one_triangle: csr.one_triangle, window, mirror: None };
         if csr.one_triangle {
             source.check_triangle(name)?;
             source.prepare_mirror(ctx)?;
@@ -97,7 +109,10 @@ impl Source {
             return false;
         }
         with_indices!(csr.columns, given => 0.0 == ctx.sum(columns.len(), |range| {
-            let pairs = columns[range.clone()].iter().zip(&given[range]);
+            let mut pairs = columns[range.clone()].iter().zip(&given[range]);
+            if self.window.total() > 0 {
+                return f64::from(pairs.any(|(&own, &index)| from_base(index, base) != self.window.global(own as usize) as u64));
+            }
             f64::from(pairs.fold(false, |differs, (&own, &index)| differs | (from_base(index, base) != own.into())))
         }))
     }
@@ -112,8 +127,13 @@ impl Source {
         let (major, minor) = (inside / self.block, inside % self.block);
         let (r, c) = if self.order == BlockOrder::RowMajor { (major, minor) } else { (minor, major) };
         let row = (self.pattern.offsets().partition_point(|&offset| offset <= entry) - 1) * self.block + r;
-        let column = self.pattern.all_columns()[entry] as usize * self.block + c + self.base;
+        let column = self.window.global(self.pattern.all_columns()[entry] as usize) * self.block + c + self.base;
         Err(Error::bad_data(format!("{}: the entry in column {column} is {}", name(row), values[index])))
+    }
+
+    /// The number by which the host knows its first row here.
+    pub fn first_number(&self) -> usize {
+        self.window.first * self.block + self.base
     }
 
     /// Scalar rows.

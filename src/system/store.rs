@@ -1,16 +1,16 @@
 //! The system that a solver holds: takes the host's calls in any order, and keeps the canonical form up to date with
-//! the least work.
+//! the least work. On several ranks, whatever takes a matrix or prepares it is collective.
 
-use super::assembly::{Assembly, Matrices, places, read_back};
+use super::consensus::{agreed_families, complete_fields};
 use super::fields::collect_fields;
-use super::grouping::families;
+use super::grouping::{families, kind_of};
 use super::input::{Blocks, Rows};
-use super::layout::arrange;
-use super::shortcut::Shortcut;
+use super::layout::{Faults, arrange};
 use super::source::Source;
-use super::{Csr, Description, Grid, Hints, Layout};
+use super::window::Window;
+use super::{Canonical, Csr, Description, Layout};
 use crate::error::{Error, Result};
-use crate::sparse::{ABSENT, Buffer, Context};
+use crate::sparse::{Buffer, Context};
 
 #[derive(Default)]
 enum Input {
@@ -19,21 +19,6 @@ enum Input {
     /// The values are kept only until they have been assembled.
     Whole(Source, Option<Buffer<f64>>),
     Blocks(Blocks),
-}
-
-pub struct Canonical {
-    pub layout: Layout,
-    pub hints: Hints,
-    /// Changes with the order of the unknowns, after which nothing built on the old one is of use.
-    pub ordering: u64,
-    /// The host's scalar entries.
-    pub entries: usize,
-    matrices: Matrices,
-    places: Buffer<[u32; 2]>,
-    shortcuts: Vec<Shortcut>,
-    /// That of the description from which the layout was made.
-    revision: u64,
-    zero_row: Option<usize>,
 }
 
 #[derive(Default)]
@@ -45,23 +30,17 @@ pub struct System {
     new_pattern: bool,
 }
 
-impl Canonical {
-    pub fn grid(&self) -> Grid<'_> {
-        let parts = &self.layout.parts;
-        Grid::new(parts, |row, column| self.matrices[row * parts.len() + column].as_ref())
-    }
-
-    /// Changes whenever the matrix or a hint does.
-    pub fn version(&self) -> u64 {
-        let versions = self.matrices.iter().flatten().map(|matrix| matrix.version());
-        versions
-            .chain(self.hints.version())
-            .fold(self.ordering, |hash, version| hash.rotate_left(23).wrapping_mul(31) ^ version)
-    }
-}
-
 fn no_matrix() -> Error {
     Error::misuse("no matrix has been set")
+}
+
+/// Collective: where this rank's rows lie.
+fn window_for(ctx: &Context, csr: &Csr<'_>) -> Result<Window> {
+    if csr.one_triangle {
+        return Err(Error::misuse("one stored triangle is not taken on several ranks; set the rank's rows whole"));
+    }
+    ctx.ranks().require_same("the sizes of the matrix's blocks", || csr.block_size.to_string())?;
+    Window::new(ctx, csr.offsets.len().saturating_sub(1))
 }
 
 impl System {
@@ -84,15 +63,15 @@ impl System {
 
     /// A row of the host's vectors, in its own terms.
     pub fn name_row(&self, row: usize) -> String {
-        self.description.name_row(row + self.base(), self.labeller()(row))
+        let first = if let Input::Whole(source, _) = &self.input { source.first_number() } else { self.base() };
+        self.description.name_row(first + row, self.labeller()(row))
     }
 
-    /// Puts the name of an error's canonical row into its message.
+    /// Puts the name of an error's row in the grid into its message.
     pub fn name_row_of(&self, mut error: Error) -> Error {
-        let row = error.take_row().zip(self.canonical.as_ref()).and_then(|(row, canonical)| {
-            canonical.layout.host_row.get(row..)?.iter().find(|&&host| host != ABSENT).copied()
-        });
-        row.into_iter().fold(error, |error, row| error.within(self.name_row(row as usize)))
+        let row =
+            error.take_row().zip(self.canonical.as_ref()).and_then(|(row, own)| own.host_row(own.owned_row(row)?));
+        row.into_iter().fold(error, |error, row| error.within(self.name_row(row)))
     }
 
     fn labeller(&self) -> Box<dyn Fn(usize) -> Option<i32> + '_> {
@@ -107,39 +86,47 @@ impl System {
     }
 
     pub fn set_matrix(&mut self, ctx: &Context, csr: &Csr<'_>) -> Result<()> {
-        if matches!(&self.input, Input::Whole(source, _) if source.matches(ctx, csr)) {
+        let window = if ctx.ranks().are_several() { window_for(ctx, csr)? } else { Window::default() };
+        let is_known = |source: &Source| source.window.cuts_like(&window) && source.matches(ctx, csr);
+        if ctx.ranks().all(matches!(&self.input, Input::Whole(source, _) if is_known(source)))? {
             return self.update_values(ctx, csr.values);
         }
-        let (description, base) = (&self.description, csr.base as usize);
-        let name = |row: usize| description.name_row(row + base, description.label_of(row, csr.block_size, base));
-        let source = Source::new(ctx, csr, true, &name)?;
-        source.check_values(ctx, csr.values, &name)?;
-        if source.rows() == 0 {
-            return Err(Error::bad_data("the matrix has no rows"));
-        }
-        let is_empty = |&node: &usize| csr.offsets.get(node) == csr.offsets.get(node + 1);
-        if let Some(node) = (0..source.rows() / source.block).find(is_empty).filter(|_| !csr.one_triangle) {
-            return Err(Error::bad_data(format!("{} is empty", name(node * source.block))));
-        }
+        let source = ctx.ranks().agree(self.checked_source(ctx, csr, window))?;
         (self.input, self.new_pattern) = (Input::Whole(source, None), true);
         self.take_values(ctx, csr.values)
     }
 
-    pub fn update_values(&mut self, ctx: &Context, values: &[f64]) -> Result<()> {
-        match &self.input {
-            Input::Whole(source, _) => source.check_values(ctx, values, &|row| self.name_row(row))?,
-            Input::Blocks(_) => return Err(Error::misuse("the matrix was set in blocks; update one of those")),
-            Input::None => return Err(no_matrix()),
+    fn checked_source(&self, ctx: &Context, csr: &Csr<'_>, window: Window) -> Result<Source> {
+        let (description, base) = (&self.description, csr.base as usize);
+        let first = window.first.wrapping_mul(csr.block_size).wrapping_add(base);
+        let name = |row: usize| description.name_row(first + row, description.label_of(row, csr.block_size, base));
+        let source = Source::new(ctx, csr, true, window, &name)?;
+        source.check_values(ctx, csr.values, &name)?;
+        if source.rows() + source.window.total() == 0 {
+            return Err(Error::bad_data("the matrix has no rows"));
         }
+        let is_empty = |&node: &usize| csr.offsets.get(node) == csr.offsets.get(node + 1);
+        match (0..source.rows() / source.block).find(is_empty).filter(|_| !csr.one_triangle) {
+            Some(node) => Err(Error::bad_data(format!("{} is empty", name(node * source.block)))),
+            None => Ok(source),
+        }
+    }
+
+    pub fn update_values(&mut self, ctx: &Context, values: &[f64]) -> Result<()> {
+        ctx.ranks().agree(match &self.input {
+            Input::Whole(source, _) => source.check_values(ctx, values, &|row| self.name_row(row)),
+            Input::Blocks(_) => Err(Error::misuse("the matrix was set in blocks; update one of those")),
+            Input::None => Err(no_matrix()),
+        })?;
         self.take_values(ctx, values)
     }
 
     /// Assembles straight from the host's array if the description looks complete, and keeps a copy otherwise.
     fn take_values(&mut self, ctx: &Context, values: &[f64]) -> Result<()> {
-        let described = self.canonical.is_some() || !self.description.roles.is_empty();
+        let described = ctx.ranks().all(self.canonical.is_some() || !self.description.roles.is_empty())?;
         // A description that does not fit yet may still be completed; if not, the set-up will say so.
         let assembled = described && self.assemble(ctx, Some(values)).is_ok();
-        let pending = (!assembled).then(|| Buffer::copy_of(ctx, values)).transpose();
+        let pending = (!assembled).then(|| ctx.ranks().agree(Buffer::copy_of(ctx, values))).transpose();
         match (&mut self.input, pending) {
             (Input::Whole(_, own), Ok(pending)) => *own = pending,
             (_, pending) => {
@@ -152,7 +139,10 @@ impl System {
 
     /// Lets `edit` at the separate blocks; it says whether it changed their pattern. The first one that succeeds
     /// replaces a whole matrix.
-    pub fn edit_blocks(&mut self, edit: impl FnOnce(&mut Blocks) -> Result<bool>) -> Result<()> {
+    pub fn edit_blocks(&mut self, ctx: &Context, edit: impl FnOnce(&mut Blocks) -> Result<bool>) -> Result<()> {
+        if ctx.ranks().are_several() {
+            return Err(Error::misuse("separate blocks are not taken on several ranks; set the rank's rows whole"));
+        }
         if let Input::Blocks(blocks) = &mut self.input {
             self.new_pattern |= edit(blocks)?;
         } else {
@@ -166,6 +156,7 @@ impl System {
     /// Brings the canonical form up to date with all that the host has said.
     pub fn prepare(&mut self, ctx: &Context) -> Result<()> {
         let relabelled = self.canonical.as_ref().is_some_and(|own| own.revision != self.description.revision);
+        let relabelled = ctx.ranks().any(relabelled)?;
         match &mut self.input {
             Input::None => return Err(no_matrix()),
             Input::Whole(_, None) if !relabelled => {}
@@ -186,7 +177,7 @@ impl System {
         if let Some(row) = canonical.zero_row {
             return Err(Error::bad_data(format!("{} is empty: all its entries are zero", self.name_row(row))));
         }
-        canonical.hints.update(ctx, &canonical.layout, &self.description)
+        canonical.update_hints(ctx, &self.description)
     }
 
     /// After [`Self::prepare`].
@@ -197,45 +188,43 @@ impl System {
     /// Gets back the values of a whole matrix that were dropped after assembly.
     fn recover_values(&mut self, ctx: &Context) -> Result<()> {
         if let (Input::Whole(source, values @ None), Some(canonical)) = (&mut self.input, &self.canonical) {
-            *values = Some(read_back(ctx, &canonical.layout, &canonical.matrices, source)?);
+            *values = Some(ctx.ranks().agree(canonical.read_back(ctx, source))?);
         }
         Ok(())
     }
 
     /// From `values` if given, and else from those kept. On failure those are still there.
     fn assemble(&mut self, ctx: &Context, values: Option<&[f64]>) -> Result<()> {
-        let (old, revision) = (self.canonical.take(), self.description.revision);
-        let host = match &self.input {
-            Input::None => return Err(no_matrix()),
-            Input::Whole(source, kept) => Rows::whole(source, values.or(kept.as_deref()).ok_or_else(no_matrix)?),
-            Input::Blocks(blocks) => blocks.rows(),
-        };
-        let afresh = self.new_pattern || old.as_ref().is_none_or(|old| old.revision != revision);
-        let mut canonical = match old {
-            Some(old) if !afresh => old,
-            old => {
-                let layout = self.layout(ctx, &host)?;
-                let kept = old.filter(|old| old.layout.orders_like(&layout));
-                let kept = kept.map(|old| (old.hints, old.ordering, old.matrices));
-                let (hints, ordering, matrices) = kept.unwrap_or((Hints::default(), ctx.next_version(), Vec::new()));
-                let (places, shortcuts, entries) = (places(ctx, &layout)?, Vec::new(), host.entry_count());
-                Canonical { layout, hints, ordering, entries, matrices, places, shortcuts, revision, zero_row: None }
-            }
-        };
-        let assembly = Assembly::new(ctx, &canonical.layout, &canonical.places, &host);
-        if afresh {
-            canonical.matrices = assembly.allocate(canonical.matrices)?;
-            canonical.shortcuts = assembly.shortcuts(&canonical.matrices)?;
-        }
-        let all = afresh || canonical.zero_row.is_some();
-        canonical.zero_row = assembly.fill(&mut canonical.matrices, all, &canonical.shortcuts)?;
-        (self.canonical, self.new_pattern) = (Some(canonical), false);
+        let old = self.canonical.take();
+        (self.canonical, self.new_pattern) = (Some(ctx.ranks().agree(self.assembled(ctx, old, values))?), false);
         match &mut self.input {
             Input::Whole(_, kept) => *kept = None,
             Input::Blocks(blocks) => blocks.mark_assembled(),
             Input::None => {}
         }
         Ok(())
+    }
+
+    fn assembled(&self, ctx: &Context, old: Option<Canonical>, values: Option<&[f64]>) -> Result<Canonical> {
+        let (host, source) = match &self.input {
+            Input::None => return Err(no_matrix()),
+            Input::Whole(source, kept) => {
+                (Rows::whole(source, values.or(kept.as_deref()).ok_or_else(no_matrix)?), Some(source))
+            }
+            Input::Blocks(blocks) => (blocks.rows(), None),
+        };
+        let revision = self.description.revision;
+        let afresh = ctx.ranks().any(self.new_pattern || old.as_ref().is_none_or(|old| old.revision != revision))?;
+        let mut canonical = match (old, source.filter(|_| ctx.ranks().are_several())) {
+            (Some(old), _) if !afresh => old,
+            (old, None) => Canonical::new(ctx, self.layout(ctx, &host)?, &host, old)?,
+            (old, Some(source)) => {
+                drop(old);
+                Canonical::across_ranks(ctx, self.layout(ctx, &host)?, source)?
+            }
+        };
+        canonical.revision = revision;
+        canonical.fill(ctx, &host, afresh).map(|()| canonical)
     }
 
     fn layout(&self, ctx: &Context, host: &Rows<'_>) -> Result<Layout> {
@@ -245,13 +234,25 @@ impl System {
             _ => {}
         }
         let label_of = self.labeller();
-        let fields = collect_fields(ctx, &self.description, host.count, |row| label_of(row).unwrap_or(0))?;
-        let (parts, host_row) = arrange(ctx, &families(ctx, &fields, &self.description, host)?)?;
-        Layout::new(ctx, fields, parts, host_row)
+        let mut fields = collect_fields(ctx, &self.description, host.count, |row| label_of(row).unwrap_or(0))?;
+        if ctx.ranks().are_several() {
+            ctx.ranks().require_same("the roles and groups", || self.description.summary())?;
+            complete_fields(ctx, &self.description, &mut fields)?;
+        }
+        let mut families = families(ctx, &fields, &self.description, host)?;
+        if ctx.ranks().are_several() {
+            families = agreed_families(ctx, &fields, &families)?;
+        }
+        let (parts, host_row) = arrange(ctx, &families, Faults::of(&self.description))?;
+        let kinds = fields.iter().map(|field| kind_of(field, &families)).collect();
+        Layout::new(ctx, fields, kinds, parts, host_row)
     }
 
     /// Calls `visit(label, entries)` on each of the host's rows, with columns rising and distinct.
     pub fn read_rows(&mut self, ctx: &Context, mut visit: impl FnMut(i32, &[(u32, f64)]) -> Result<()>) -> Result<()> {
+        if ctx.ranks().are_several() {
+            return Err(Error::misuse("a system on several ranks cannot be exported or saved"));
+        }
         let recovered;
         if let Input::Blocks(blocks) = &mut self.input {
             blocks.prepare(ctx)?;
@@ -260,7 +261,7 @@ impl System {
             (Input::Blocks(blocks), _) => blocks.rows(),
             (Input::Whole(source, Some(values)), _) => Rows::whole(source, values),
             (Input::Whole(source, None), Some(canonical)) => {
-                recovered = read_back(ctx, &canonical.layout, &canonical.matrices, source)?;
+                recovered = canonical.read_back(ctx, source)?;
                 Rows::whole(source, &recovered)
             }
             _ => return Err(no_matrix()),

@@ -5,6 +5,10 @@ use std::fs;
 use crate::header::HEADER;
 use crate::{declarations, files_in, read};
 
+/// Only adapters call these, and they are written in C. Fortran and C++ hosts reach them through `Porolith::mpi`.
+const FOR_ADAPTERS: [&str; 4] =
+    ["porolith_set_communicator", "porolith_set_distributed_multigrid", "porolith_get_ranks", "porolith_set_message"];
+
 fn sources(folder: &str, extension: &str) -> String {
     files_in(folder, extension).iter().map(|path| fs::read_to_string(path).unwrap()).collect()
 }
@@ -21,7 +25,7 @@ fn the_c_tests_call_every_function() {
 
 #[test]
 fn the_fortran_layer_calls_every_function() {
-    assert_eq!(functions_not_called_in(&read("bindings/fortran/porolith.f90")), [""; 0]);
+    assert_eq!(functions_not_called_in(&read("bindings/fortran/porolith.f90")), FOR_ADAPTERS);
 }
 
 #[test]
@@ -43,7 +47,7 @@ fn the_cpp_header_reaches_every_feature() {
     let needed = |name: &String| !needless.iter().any(|start| name["porolith_".len()..].starts_with(start));
     let names = declarations::functions().into_iter().map(|function| function.name).filter(needed);
     let used = |name: &String| ["(", ",", ")"].iter().any(|next| header.contains(&format!("{name}{next}")));
-    assert_eq!(names.filter(|name| !used(name)).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(names.filter(|name| !used(name)).collect::<Vec<_>>(), FOR_ADAPTERS);
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn value_type(c_type: &str) -> (String, &'static str) {
 }
 
 /// C does not say whether a pointer to writable numbers is one result or an array, so the arrays are named here.
-const WRITTEN_ARRAYS: [&str; 6] = ["x", "y", "z", "labels", "diagonal", "sums"];
+const WRITTEN_ARRAYS: [&str; 8] = ["x", "y", "z", "labels", "diagonal", "sums", "values", "received"];
 
 fn dummy_argument(Variable { name, c_type }: &Variable) -> (String, &'static str) {
     let target = c_type.strip_suffix('*').map(str::trim_end);
@@ -58,13 +58,14 @@ fn wrapped(statement: &str) -> String {
 fn interface_body(function: &Function) -> String {
     let name = &function.name;
     let arguments: Vec<_> = function.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
-    let (result, result_kind) = value_type(&function.result);
+    let procedure = if function.result == "void" { "subroutine" } else { "function" };
     let mut lines: Vec<_> = function.parameters.iter().map(dummy_argument).collect();
-    lines.push((format!("{result} :: {name}"), result_kind));
+    let result = (procedure == "function").then(|| value_type(&function.result));
+    lines.extend(result.map(|(result, kind)| (format!("{result} :: {name}"), kind)));
     let kinds: Vec<_> = lines.iter().map(|line| line.1).collect::<BTreeSet<_>>().into_iter().collect();
     let declarations: String = lines.iter().map(|line| format!("      {}\n", line.0)).collect();
-    let opening = wrapped(&format!("function {name}({}) bind(C)", arguments.join(", ")));
-    format!("{opening}\n      import :: {}\n{declarations}    end function\n", kinds.join(", "))
+    let opening = wrapped(&format!("{procedure} {name}({}) bind(C)", arguments.join(", ")));
+    format!("{opening}\n      import :: {}\n{declarations}    end {procedure}\n", kinds.join(", "))
 }
 
 fn interface_bodies(functions: &[Function]) -> String {

@@ -9,6 +9,7 @@ const LINE_WIDTH: usize = 120;
 /// Every pointer but a string is passed as an address, so callbacks can be null too.
 fn ctypes_type(c_type: &str) -> &'static str {
     match c_type {
+        "void" => "None",
         "int" => "c_int",
         "int32_t" | "porolith_status" | "porolith_reason" => "c_int32",
         "int64_t" => "c_int64",

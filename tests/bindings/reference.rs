@@ -4,7 +4,7 @@ use crate::expect_current;
 use crate::header::HEADER;
 
 /// The first declaration of each section, and the section's title.
-const SECTIONS: [(&str, &str); 11] = [
+const SECTIONS: [(&str, &str); 12] = [
     ("POROLITH_GENERAL", "Constants and types"),
     ("porolith_version", "Creating and destroying"),
     ("porolith_set_matrix_i32", "One matrix"),
@@ -15,6 +15,7 @@ const SECTIONS: [(&str, &str); 11] = [
     ("porolith_set_monitor", "Callbacks"),
     ("porolith_setup", "Solving"),
     ("porolith_get_rows", "Results"),
+    ("porolith_set_communicator", "Several ranks"),
     ("porolith_accelerator_create", "The accelerator"),
 ];
 

@@ -7,6 +7,7 @@ int main(void) {
     test_solving();
     test_callbacks();
     test_sequential();
+    test_ranks();
     test_bad_input();
     return failures() != 0;
 }

@@ -56,6 +56,7 @@ void test_descriptions(void);
 void test_solving(void);
 void test_callbacks(void);
 void test_sequential(void);
+void test_ranks(void);
 void test_bad_input(void);
 
 #endif

@@ -45,7 +45,10 @@ pub fn assemble(
         Builder { ctx, whole: parts, hosts_taken: Default::default(), old, rock: None, is_inherited: false };
     let (preconditioner, mut resolved) = match &settings.recipe {
         Some(recipe) => builder.build(recipe, parts, settings)?,
-        None => builder.method(method, parts, settings)?,
+        None => builder.method(method, parts, settings).map_err(|error| match method.fits(parts) {
+            true if ctx.ranks().are_several() => error.within(format_args!("method={}", method.name())),
+            _ => error,
+        })?,
     };
     if settings.precision == Some(Precision::Double) && resolved.step != Step::Double {
         resolved = Recipe::new(Step::Double, vec![resolved]);
@@ -80,6 +83,9 @@ impl Recipe {
 
 impl Builder<'_> {
     fn build(&mut self, recipe: &Recipe, parts: &[Part], settings: &Settings) -> Result<Built> {
+        if recipe.step == Step::SparseFactors {
+            self.ctx.ranks().require_single(recipe.step.word())?;
+        }
         let is_bare = recipe.block.is_none() && recipe.members.is_empty();
         match recipe.step {
             Step::Auto if is_bare && recipe.keys.is_empty() => self.text(&by_roles(parts, settings), parts, settings),
@@ -182,6 +188,9 @@ impl Builder<'_> {
         let [complement, first, rest] = &recipe.members[..] else { unreachable!("the parser counts the arguments") };
         let Step::Schur(kind) = complement.step else { unreachable!("the parser checks the arguments") };
         let misfit = |need: &str| recipe.misfit(&[firsts, others].concat(), need);
+        if matches!(kind, Complement::Commutator | Complement::Fsai) {
+            self.ctx.ranks().require_single(format_args!("the Schur complement by {}", kind.word()))?;
+        }
         let own = complement.over(settings);
         let mut stated = complement.clone().stating(&own);
         let schur: Box<dyn Schur> = match kind {
@@ -234,12 +243,18 @@ impl Builder<'_> {
     }
 
     fn leaf(&mut self, recipe: &Recipe, parts: &[Part], settings: &Settings) -> Result<Built> {
-        let (plan, resolved) = self.plan(recipe, Block::of(parts), parts.iter().map(Part::rows).sum(), settings)?;
+        let (plan, resolved) =
+            self.plan(recipe, Block::of(parts), parts.iter().map(Part::total_rows).sum(), settings)?;
         if plan.block == Block::Flow && parts == self.whole {
             return Ok((Box::new(plan.named("all rows")), resolved));
         }
         match parts {
-            [rock] if rock.kind == Kind::Mechanics && rock.faults.any() && self.rock.is_none() => {
+            [rock]
+                if rock.kind == Kind::Mechanics
+                    && rock.faults.any()
+                    && rock.spread.is_none()
+                    && self.rock.is_none() =>
+            {
                 let purpose = (plan, [rock.nodes, rock.size()]);
                 let kept = self.old.take().filter(|old| old.purpose == purpose);
                 self.is_inherited = kept.is_some();
@@ -263,21 +278,21 @@ impl Builder<'_> {
         };
         let mut settings = recipe.over(settings);
         // Beside mechanics each iteration pays for that too, so a cheaper pressure cycle is not worth more of them.
-        if cells.nodes >= MANY_CELLS && !has(self.whole, Kind::Mechanics) {
+        if cells.total_nodes() >= MANY_CELLS && !has(self.whole, Kind::Mechanics) {
             settings.inner[Block::Pressure as usize].amg.aggressive.get_or_insert(true);
         }
         let position = |role: Role| cells.roles.iter().position(|&own| own == role);
-        let (pressure, first) = self.plan(first, Block::Pressure, cells.nodes, &settings)?;
+        let (pressure, first) = self.plan(first, Block::Pressure, cells.total_nodes(), &settings)?;
         let mut stages = vec![Restricted::new(position(Role::Pressure), settings.weighting, pressure.leaf())];
         let mut resolved = vec![first];
         if let (Some(temperature), None | Some(true)) = (position(Role::Temperature), settings.temperature_stage) {
             let second = if second.step == Step::Host && recipe.members.len() < 3 { &auto } else { second };
-            let (plan, second) = self.plan(second, Block::Pressure, cells.nodes, &settings)?;
+            let (plan, second) = self.plan(second, Block::Pressure, cells.total_nodes(), &settings)?;
             let stage = Restricted::new(Some(temperature), Some(Weighting::QuasiImpes), plan.leaf());
             stages.push(stage.optional(settings.temperature_stage.is_none()));
             resolved.push(second);
         }
-        let (all, last) = self.plan(last, Block::Flow, cells.rows(), &settings)?;
+        let (all, last) = self.plan(last, Block::Flow, cells.total_rows(), &settings)?;
         resolved.push(last);
         Ok((Stages::new(stages, all.leaf()), recipe.with_members(resolved).stating(&settings)))
     }
@@ -288,7 +303,12 @@ impl Builder<'_> {
         }
         let (auto, settings) = (Recipe::new(Step::Auto, Vec::new()), recipe.over(settings));
         let mut plan = |at: usize| {
-            self.plan(recipe.members.get(at).unwrap_or(&auto), Block::of(&parts[at..=at]), parts[at].rows(), &settings)
+            self.plan(
+                recipe.members.get(at).unwrap_or(&auto),
+                Block::of(&parts[at..=at]),
+                parts[at].total_rows(),
+                &settings,
+            )
         };
         let (mechanics, flux, pressure) = (plan(0)?, plan(1)?, plan(2)?);
         let resolved = recipe.with_members(vec![mechanics.1, flux.1, pressure.1]).stating(&settings);

@@ -149,6 +149,12 @@ impl Options {
         Self { values: kept.chain(&winner.values).map(|(key, value)| (key.clone(), value.clone())).collect() }
     }
 
+    /// Those that all ranks must have in common.
+    pub fn common_text(mut self) -> String {
+        self.values.retain(|key, _| !["threads", "simd"].contains(&key.as_str()));
+        self.to_text()
+    }
+
     /// The options that decide a solve, as the text of an options file.
     pub fn to_text(&self) -> String {
         let deciding = self.values.iter().filter(|(key, _)| !key.starts_with("save"));

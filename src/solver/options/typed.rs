@@ -83,7 +83,7 @@ impl Options {
         meaning
     }
 
-    pub fn config(&self, hosts: &[Option<Host>; Block::ALL.len()]) -> Config {
+    pub fn config(&self, hosts: &[Option<Host>; Block::ALL.len()], sharing: usize) -> Config {
         use KrylovKind::{BiCgStab, Cg, Fgmres, Gmres, Minres, Richardson};
         let krylovs = [Gmres, Fgmres, BiCgStab, Cg, Minres, Richardson].map(|kind| (kind.name(), kind));
         let krylov = self.word("krylov", &krylovs).unwrap_or(Gmres);
@@ -99,7 +99,7 @@ impl Options {
             max_iterations: self.required("max_iterations"),
             restart: self.number("restart"),
             reuse: self.word("reuse", &policies).unwrap_or(Policy::Auto),
-            threads: self.number("threads").unwrap_or_else(default_threads),
+            threads: self.number("threads").unwrap_or_else(|| default_threads(sharing)),
             isa: *named.unwrap_or(&available[available.len() - 1]),
             save: self.word("save", &saves).unwrap_or(Save::Never),
             save_folder: self.text("save.folder").into(),
@@ -130,8 +130,11 @@ impl Options {
     }
 }
 
-fn default_threads() -> usize {
+/// `sharing` ranks run on the same cores.
+fn default_threads(sharing: usize) -> usize {
     // OpenMP lists a count for each level of nesting.
     let openmp = std::env::var("OMP_NUM_THREADS").ok().and_then(|list| list.split(',').next()?.trim().parse().ok());
-    openmp.filter(|&count| count > 0).unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    openmp
+        .filter(|&count| count > 0)
+        .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, |cores| cores.get() / sharing))
 }

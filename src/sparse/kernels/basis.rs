@@ -37,8 +37,8 @@ impl Basis {
         self.doubles + self.singles
     }
 
-    pub fn bytes(&self) -> usize {
-        (8 * self.doubles + 4 * self.singles) * self.length
+    pub fn bytes_per_row(&self) -> usize {
+        8 * self.doubles + 4 * self.singles
     }
 
     /// Appends `factor v`. With `divisors`, leaves in `v` the vector as it was stored, divided by them. After the first
@@ -58,7 +58,7 @@ impl Basis {
             divisors: Option<&[f64]>,
         ) -> Result<()> {
             if *used == all.len() {
-                all.push(Buffer::zeros(ctx, v.len())?);
+                all.push(ctx.ranks().agree(Buffer::zeros(ctx, v.len()))?);
             }
             ctx.for_range_pairs(&mut all[*used], v, |range, stored, v| {
                 let pairs = stored.iter_mut().zip(v);

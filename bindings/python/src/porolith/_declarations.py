@@ -10,6 +10,15 @@ GENERAL = 10
 ONE_TRIANGLE = 11
 ROW_MAJOR = 20
 COLUMN_MAJOR = 21
+SUM = 0
+MAX = 1
+AMG_COMPONENTS = 0
+AMG_ELASTICITY = 1
+AMG_SYMMETRIC = 2
+AMG_THRESHOLD = 3
+AMG_AGGRESSIVE = 4
+AMG_SWEEPS = 5
+AMG_CYCLE = 6
 OK = 0
 MISUSE = 1
 BAD_DATA = 2
@@ -35,6 +44,36 @@ CALLBACKS: dict[str, list[Any]] = {
     "porolith_monitor": [c_int, c_void_p, c_int64, c_double, c_double],
     "porolith_block_setup": [c_int, c_void_p, c_int64, c_int64, c_void_p, c_void_p, c_void_p],
     "porolith_operator": [c_int, c_void_p, c_int64, c_void_p, c_void_p],
+    "porolith_reduce": [c_int, c_void_p, c_int64, c_void_p, c_int32],
+    "porolith_all_to_all": [c_int, c_void_p, c_void_p, c_void_p],
+    "porolith_exchange": [
+        c_int,
+        c_void_p,
+        c_int64,
+        c_void_p,
+        c_void_p,
+        c_void_p,
+        c_int64,
+        c_void_p,
+        c_void_p,
+        c_void_p,
+    ],
+    "porolith_release": [None, c_void_p],
+    "porolith_multigrid_setup": [
+        c_int,
+        c_void_p,
+        c_int64,
+        c_int64,
+        c_void_p,
+        c_void_p,
+        c_void_p,
+        c_int64,
+        c_void_p,
+        c_void_p,
+        c_void_p,
+    ],
+    "porolith_multigrid_apply": [c_int, c_void_p, c_void_p, c_void_p, c_void_p],
+    "porolith_multigrid_release": [None, c_void_p, c_void_p],
     "porolith_global_sum": [c_int, c_void_p, c_int64, c_void_p],
 }
 FUNCTIONS: dict[str, list[Any]] = {
@@ -182,6 +221,21 @@ FUNCTIONS: dict[str, list[Any]] = {
     "porolith_get_field_residual": [c_int32, c_void_p, c_int64, c_void_p],
     "porolith_get_field_plain_residual": [c_int32, c_void_p, c_int64, c_void_p],
     "porolith_get_field_error_estimate": [c_int32, c_void_p, c_int64, c_void_p],
+    "porolith_set_communicator": [
+        c_int32,
+        c_void_p,
+        c_int64,
+        c_int64,
+        c_int64,
+        c_void_p,
+        c_void_p,
+        c_void_p,
+        c_void_p,
+        c_void_p,
+    ],
+    "porolith_set_distributed_multigrid": [c_int32, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
+    "porolith_get_ranks": [c_int32, c_void_p, c_void_p],
+    "porolith_set_message": [c_int32, c_void_p, c_char_p],
     "porolith_accelerator_create": [c_int32, c_void_p],
     "porolith_accelerator_destroy": [c_int32, c_void_p],
     "porolith_accelerator_message": [c_char_p, c_void_p],

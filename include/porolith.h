@@ -582,7 +582,8 @@ porolith_status porolith_set_fixed_stress(porolith_solver *solver, int64_t rows,
 /**
  * Writes the term that the fixed-stress split adds to the flow equations, for a host that runs that iteration
  * itself, in the form that porolith_set_fixed_stress takes. The rows of other unknowns get 0. The options fixed_stress
- * and fixed_stress.factor apply. No preconditioner is built or changed, and `diagonal` is not kept.
+ * and fixed_stress.factor apply; the factor auto is measured so that the split converges. The solver's preconditioner
+ * is neither built nor changed, and `diagonal` is not kept.
  */
 porolith_status porolith_get_fixed_stress(porolith_solver *solver, int64_t rows, double *diagonal);
 

@@ -34,7 +34,7 @@ fn beam_with(role: Role) -> LinearSystem {
 /// One small system of each kind.
 fn every_kind() -> Vec<LinearSystem> {
     let (mut flood, mut staircase, mut thermal) = (TwoPhase::default(), Staircase::default(), Thermal::default());
-    (flood.cells, flood.injector, staircase.cells, thermal.cells) = ([4, 4, 2], Injector::Rate, 4, 2);
+    (flood.cells, flood.injector, staircase.cells, thermal.cells) = ([4, 4, 2], Injector::Rate, 8, 2);
     let simulations = [flood.simulation(), staircase.simulation(), thermal.simulation()];
     let forms = [Flow::Mixed, Flow::TwoPoint, Flow::Hybrid, Flow::HybridWithFluxes];
     let mut systems = Vec::from(forms.map(|flow| beam(flow, Constraints::Rows)));
@@ -230,8 +230,8 @@ fn a_recipe_may_run_over_lines_and_comments() {
     let text =
         "recipe = Upper(mechanics,  # the rock\n  Fixed_Stress(factor=5D-1), amg(amg.sweeps=2),\n auto) tolerance=0.5";
     solver.set_options(text).unwrap();
-    let expected = "upper(mechanics, fixed-stress(factor=5.0e-1), amg(sweeps=2), auto)";
-    assert_eq!([solver.option("recipe").unwrap(), solver.option("tolerance").unwrap()], [expected, "5.0e-1"]);
+    let expected = "upper(mechanics, fixed-stress(factor=5e-1), amg(sweeps=2), auto)";
+    assert_eq!([solver.option("recipe").unwrap(), solver.option("tolerance").unwrap()], [expected, "0.5"]);
 }
 
 #[test]
@@ -275,7 +275,7 @@ fn a_mistake_in_the_text_is_placed_and_changes_nothing() {
 
 #[test]
 fn nesting_is_limited_before_the_stack_is() {
-    let nested = |depth: usize| format!("recipe={}auto{}", "double(".repeat(depth - 1), ")".repeat(depth - 1));
+    let nested = |depth: usize| format!("recipe={}ilu{}", "double(".repeat(depth - 1), ")".repeat(depth - 1));
     let system = beam(Flow::Mixed, Constraints::Rows);
     assert_pastes_back(&system, "32 deep", &built(&system, &nested(32)).unwrap());
     for depth in [33, 100_000] {

@@ -56,12 +56,14 @@ fn richardson_with_the_fixed_stress_method_takes_the_steps_of_the_hosts_split() 
     let mut system = host::layered(5, 100.0).unwrap();
     system.fixed_stress = Some(term_of(&system, "fixed_stress=local"));
     let split = "method=fixed-stress krylov=richardson factorization=upper fixed_stress=host inner=direct";
-    let (mut host, mut swept) = (Host::new(&system, Term::Local).unwrap(), vec![0.0; system.rhs.len()]);
+    // `Term::Bulk` takes the system's own term, so both sides have the very same.
+    let (mut host, mut swept) = (Host::new(&system, Term::Bulk).unwrap(), vec![0.0; system.rhs.len()]);
     // The first sweeps raise the residual, and a solve returns its best iterate.
     for sweeps in [20, 40] {
         (0..20).for_each(|_| host.sweep(&mut swept).unwrap());
-        let (_, x) = solve(&system, &format!("{split} precision=double max_iterations={sweeps}"));
-        assert!(worst_error(&system, &x, &swept) < 1e-9, "after {sweeps} sweeps");
+        let (report, x) = solve(&system, &format!("{split} precision=double max_iterations={sweeps}"));
+        let error = worst_error(&system, &x, &swept);
+        assert!(error < 1e-9, "{error:e} after {sweeps} sweeps: {report}");
     }
 }
 

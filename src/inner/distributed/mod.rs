@@ -17,7 +17,7 @@ use crate::sparse::{Context, Matrix, Spread};
 
 enum Way {
     Multigrid(AcrossRanks),
-    Gathered(Gathered),
+    Gathered(Box<Gathered>),
     Schwarz(Schwarz),
 }
 
@@ -36,7 +36,7 @@ impl Distributed {
             ctx.ranks().require_single("a block solver of the host's")?;
         }
         let way = match solver.settings.kind_for(solver.character, spread.total() * size) {
-            InnerKind::Direct => Way::Gathered(Gathered::new(ctx, spread, size)?),
+            InnerKind::Direct => Way::Gathered(Box::new(Gathered::new(ctx, spread, size)?)),
             InnerKind::Amg if ctx.ranks().multigrid.is_some() => Way::Multigrid(AcrossRanks::default()),
             // Overlap would make the operator unsymmetric, and does nothing for a diagonal one.
             kind => Way::Schwarz(Schwarz::new(kind != InnerKind::Jacobi && !solver.settings.symmetric)),

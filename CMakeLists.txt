@@ -7,6 +7,7 @@ project(Porolith VERSION ${crate_version} LANGUAGES C
   DESCRIPTION "Preconditioners and Krylov solvers for reservoir and geomechanics simulators")
 
 option(POROLITH_BUILD_PROGRAM "Also build and install the porolith program" OFF)
+option(POROLITH_BUILD_MPI "Also build and install the library for distributed systems, with MPI and hypre" OFF)
 option(POROLITH_BUILD_PETSC "Also build and install the preconditioner type for PETSc" OFF)
 set(POROLITH_CARGO_PROFILE release CACHE STRING "The cargo profile, whatever CMAKE_BUILD_TYPE is")
 set(POROLITH_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo keeps what it compiles")
@@ -26,6 +27,9 @@ porolith_add_targets(GLOBAL
 add_dependencies(Porolith::porolith porolith_library)
 add_dependencies(Porolith::static porolith_library)
 
+if(POROLITH_BUILD_MPI)
+  include(cmake/Mpi.cmake)
+endif()
 if(POROLITH_BUILD_PETSC)
   include(cmake/Petsc.cmake)
 endif()

@@ -9,9 +9,9 @@ pkg_search_module(POROLITH_PETSC REQUIRED IMPORTED_TARGET GLOBAL PETSc>=3.18 pet
 
 set(petsc_dir "${PROJECT_SOURCE_DIR}/adapters/petsc")
 file(GLOB petsc_sources CONFIGURE_DEPENDS "${petsc_dir}/*.c")
-add_library(porolith_petsc SHARED ${petsc_sources})
-target_include_directories(porolith_petsc INTERFACE "${petsc_dir}")
-target_link_libraries(porolith_petsc PUBLIC Porolith::porolith PkgConfig::POROLITH_PETSC MPI::MPI_C)
+add_library(porolith_petsc SHARED ${petsc_sources} "${PROJECT_SOURCE_DIR}/adapters/mpi/communicator.c")
+target_include_directories(porolith_petsc INTERFACE "${petsc_dir}" PRIVATE "${PROJECT_SOURCE_DIR}/adapters/mpi")
+target_link_libraries(porolith_petsc PUBLIC Porolith::porolith PkgConfig::POROLITH_PETSC MPI::MPI_C PRIVATE m)
 set_target_properties(porolith_petsc PROPERTIES
   C_STANDARD 99
   C_VISIBILITY_PRESET hidden

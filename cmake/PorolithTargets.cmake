@@ -28,20 +28,27 @@ function(porolith_add_targets)
   endif()
 
   if(CMAKE_Fortran_COMPILER_LOADED AND NOT TARGET Porolith::fortran)
-    porolith_add_fortran_target(fortran Porolith::porolith "${arg_FORTRAN_DIR}")
-    porolith_add_fortran_target(fortran_static Porolith::static "${arg_FORTRAN_DIR}")
+    set(sources "${arg_FORTRAN_DIR}/porolith_c.f90" "${arg_FORTRAN_DIR}/porolith.f90")
+    porolith_add_fortran_target(fortran Porolith::porolith ${sources})
+    porolith_add_fortran_target(fortran_static Porolith::static ${sources})
+  endif()
+endfunction()
+
+function(porolith_add_mpi_fortran_target source_dir)
+  if(TARGET Porolith::fortran AND NOT TARGET Porolith::mpi_fortran)
+    porolith_add_fortran_target(mpi_fortran "Porolith::mpi;Porolith::fortran" "${source_dir}/porolith_mpi.f90")
   endif()
 endfunction()
 
 # Module files fit only the compiler that wrote them, so the host compiles the sources, and only if it links them.
-function(porolith_add_fortran_target name library source_dir)
+function(porolith_add_fortran_target name libraries)
   set(module_dir "${CMAKE_CURRENT_BINARY_DIR}/porolith_${name}_modules")
-  add_library(porolith_${name} STATIC EXCLUDE_FROM_ALL "${source_dir}/porolith_c.f90" "${source_dir}/porolith.f90")
+  add_library(porolith_${name} STATIC EXCLUDE_FROM_ALL ${ARGN})
   set_target_properties(porolith_${name} PROPERTIES
     Fortran_FORMAT FREE
     Fortran_MODULE_DIRECTORY "${module_dir}"
     POSITION_INDEPENDENT_CODE ON)
   target_include_directories(porolith_${name} PUBLIC "${module_dir}")
-  target_link_libraries(porolith_${name} PUBLIC ${library})
+  target_link_libraries(porolith_${name} PUBLIC ${libraries})
   add_library(Porolith::${name} ALIAS porolith_${name})
 endfunction()

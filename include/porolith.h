@@ -63,7 +63,7 @@
 #define POROLITH_MAX 1
 
 /**
- * In a multigrid's `settings`: how many adjacent unknowns a node has.
+ * In a multigrid's `settings`: how many adjacent unknowns a node has, or 1 if they are not coupled.
  */
 #define POROLITH_AMG_COMPONENTS 0
 
@@ -96,6 +96,11 @@
  * In a multigrid's `settings`: 1 for a V-cycle, and 2 for a W-cycle.
  */
 #define POROLITH_AMG_CYCLE 6
+
+/**
+ * In a multigrid's `settings`: 1 if Porolith smooths after each cycle, so that the finest level need not, and otherwise 0.
+ */
+#define POROLITH_AMG_SMOOTHED 7
 
 /**
  * What a call returns. Later releases may add values: treat any but POROLITH_OK as a failure.
@@ -818,7 +823,8 @@ porolith_status porolith_get_field_error_estimate(const porolith_solver *solver,
  * Ranks then own consecutive rows in their order, perhaps none. Each passes its rows with global columns, and all else
  * for those rows alone. Setting or updating the matrix, setting up, solving, applying and getting the fixed-stress
  * term become collective: all ranks make the call, and all get the same status and message. Any other call that has
- * failed on some ranks only, and has not succeeded since, makes the next set-up fail on all. A failure of the transport comes back as POROLITH_FILE_ERROR, and is final.
+ * failed on some ranks only, and has not succeeded since, makes the next set-up fail on all. A failure of the
+ * transport comes back as POROLITH_FILE_ERROR, and is final.
  */
 porolith_status porolith_set_communicator(porolith_solver *solver,
                                           int64_t rank,

@@ -39,15 +39,21 @@ struct adapter {
 
 static inline struct adapter *adapter_of(PC pc) { return (struct adapter *)pc->data; }
 
+static inline MPI_Comm comm_of(PC pc) { return PetscObjectComm((PetscObject)pc); }
+
 /* Turns a failure that no smaller time step could cure into a PETSc error. */
 PetscErrorCode require(PC pc, porolith_status status);
+/* Collective. Makes an error that some processes have met an error of all, with the message of the first. */
+PetscErrorCode together(PC pc, PetscErrorCode error);
 
 PetscErrorCode pass_matrix(PC pc, porolith_status *status);
+PetscErrorCode pass_multigrid(PC pc);
 
 PetscErrorCode add_field(struct field_list *fields, const char *name, IS rows);
 PetscErrorCode clear_fields(struct field_list *fields);
 PetscErrorCode pass_fields(PC pc);
-/* Gives the components of a displacement field labels of their own, after those of the fields, if it needs them. */
+/* Gives the components of a displacement field labels of their own, after those of the fields, if it needs them.
+ * `labels` has an entry for each owned row. */
 PetscErrorCode label_components(PC pc, PetscInt field, int32_t *labels);
 PetscErrorCode pass_near_null_space(PC pc);
 

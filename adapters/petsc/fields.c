@@ -21,30 +21,39 @@ PetscErrorCode clear_fields(struct field_list *fields) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode add_strided(struct field_list *fields, PetscInt size, PetscInt first, PetscInt step) {
+/* Of the rows first, first + step and so on up to `end`, those that this process owns. */
+static PetscErrorCode add_strided(struct field_list *fields, Mat matrix, PetscInt first, PetscInt end, PetscInt step) {
+    PetscInt owned_first, owned_end;
     IS rows;
     PetscFunctionBegin;
-    PetscCall(ISCreateStride(PETSC_COMM_SELF, size, first, step, &rows));
+    PetscCall(MatGetOwnershipRange(matrix, &owned_first, &owned_end));
+    if (first < owned_first) first = owned_first + (step - (owned_first - first) % step) % step;
+    end = PetscMin(end, owned_end);
+    PetscCall(ISCreateStride(PetscObjectComm((PetscObject)matrix), end > first ? (end - first - 1) / step + 1 : 0,
+                             first, step, &rows));
     PetscCall(add_field(fields, NULL, rows));
     PetscCall(ISDestroy(&rows));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode add_interleaved(struct field_list *fields, PetscInt rows, PetscInt stride) {
+static PetscErrorCode add_interleaved(struct field_list *fields, Mat matrix, PetscInt stride) {
+    PetscInt rows;
     PetscFunctionBegin;
-    for (PetscInt k = 0; k < stride; k++) PetscCall(add_strided(fields, (rows - k + stride - 1) / stride, k, stride));
+    PetscCall(MatGetSize(matrix, &rows, NULL));
+    for (PetscInt k = 0; k < stride; k++) PetscCall(add_strided(fields, matrix, k, rows, stride));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode add_consecutive(struct field_list *fields, PetscInt rows, const struct adapter *adapter) {
-    PetscInt first = 0;
+static PetscErrorCode add_consecutive(struct field_list *fields, Mat matrix, const struct adapter *adapter) {
+    PetscInt rows, first = 0;
     PetscFunctionBegin;
+    PetscCall(MatGetSize(matrix, &rows, NULL));
     for (PetscInt k = 0; k < adapter->field_size_count; k++) {
         PetscInt size = adapter->field_sizes[k];
         PetscCheck(size >= 0 && size <= rows - first, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
                    "Porolith: size %" PetscInt_FMT " in -pc_porolith_field_sizes does not fit the %" PetscInt_FMT
                    " rows that are left", size, rows - first);
-        PetscCall(add_strided(fields, size, first, 1));
+        PetscCall(add_strided(fields, matrix, first, first + size, 1));
         first += size;
     }
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -79,7 +88,7 @@ static PetscErrorCode add_decomposed(struct field_list *fields, DM dm) {
 }
 
 /* The first source that says anything wins. */
-static PetscErrorCode find_fields(PC pc, PetscInt rows, struct field_list *fields) {
+static PetscErrorCode find_fields(PC pc, struct field_list *fields) {
     const struct adapter *adapter = adapter_of(pc);
     PetscInt block_size;
     PetscBool nested;
@@ -87,62 +96,77 @@ static PetscErrorCode find_fields(PC pc, PetscInt rows, struct field_list *field
     PetscCall(PetscObjectTypeCompare((PetscObject)pc->pmat, MATNEST, &nested));
     PetscCall(MatGetBlockSize(pc->pmat, &block_size));
     if (adapter->role_count == 1) {
-        PetscCall(add_interleaved(fields, rows, 1));
+        PetscCall(add_interleaved(fields, pc->pmat, 1));
     } else if (adapter->field_size_count > 0) {
-        PetscCall(add_consecutive(fields, rows, adapter));
+        PetscCall(add_consecutive(fields, pc->pmat, adapter));
     } else if (adapter->splits.count > 0) {
         for (PetscInt k = 0; k < adapter->splits.count; k++) {
             PetscCall(add_field(fields, adapter->splits.names[k], adapter->splits.rows[k]));
         }
     } else if (adapter->block_size > 0) {
-        PetscCall(add_interleaved(fields, rows, adapter->block_size));
+        PetscCall(add_interleaved(fields, pc->pmat, adapter->block_size));
     } else if (nested) {
         PetscCall(add_nested(fields, pc->pmat));
     } else if (pc->dm != NULL) {
         PetscCall(add_decomposed(fields, pc->dm));
     }
-    if (fields->count == 0) PetscCall(add_interleaved(fields, rows, block_size));
+    if (fields->count == 0) PetscCall(add_interleaved(fields, pc->pmat, block_size));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode label_field(IS field, PetscInt label, PetscInt rows, int32_t *labels) {
+static PetscErrorCode label_field(IS field, PetscInt label, PetscInt first, PetscInt end, int32_t *labels) {
     const PetscInt *indices;
     PetscInt size, k = 0, stray;
     PetscFunctionBegin;
     PetscCall(ISGetLocalSize(field, &size));
     PetscCall(ISGetIndices(field, &indices));
-    while (k < size && indices[k] >= 0 && indices[k] < rows && labels[indices[k]] < 0) {
-        labels[indices[k++]] = (int32_t)label;
+    while (k < size && indices[k] >= first && indices[k] < end && labels[indices[k] - first] < 0) {
+        labels[indices[k++] - first] = (int32_t)label;
     }
     stray = k < size ? indices[k] : 0;
     PetscCall(ISRestoreIndices(field, &indices));
     PetscCheck(k == size, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
-               "Porolith: row %" PetscInt_FMT " of field %" PetscInt_FMT " is outside the matrix or in two fields",
-               stray, label);
+               "Porolith: row %" PetscInt_FMT " of field %" PetscInt_FMT
+               " is outside the matrix, on another process or in two fields", stray, label);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode label_rows(PC pc, PetscInt rows, const struct field_list *fields) {
-    const struct adapter *adapter = adapter_of(pc);
-    int32_t *labels;
-    PetscInt unlabelled = 0;
-    porolith_status status = POROLITH_OK;
+static PetscErrorCode label_fields(const struct field_list *fields, PetscInt first, PetscInt end, int32_t *labels) {
     PetscFunctionBegin;
-    PetscCall(PetscMalloc1(rows, &labels));
-    for (PetscInt row = 0; row < rows; row++) labels[row] = -1;
-    for (PetscInt k = 0; k < fields->count; k++) PetscCall(label_field(fields->rows[k], k, rows, labels));
+    for (PetscInt row = first; row < end; row++) labels[row - first] = -1;
+    for (PetscInt k = 0; k < fields->count; k++) PetscCall(label_field(fields->rows[k], k, first, end, labels));
+    for (PetscInt row = first; row < end; row++) {
+        PetscCheck(labels[row - first] >= 0, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
+                   "Porolith: row %" PetscInt_FMT " is in no field", row);
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode pass_labels(PC pc, PetscInt first, PetscInt end, int32_t *labels) {
+    const struct adapter *adapter = adapter_of(pc);
+    const struct field_list *fields = &adapter->fields;
+    PetscFunctionBegin;
+    PetscCall(together(pc, label_fields(fields, first, end, labels)));
     for (PetscInt k = 0; k < fields->count; k++) {
         PetscBool is_vector;
         PetscCall(PetscStrcasecmp(k < adapter->role_count ? adapter->roles[k] : fields->names[k], "displacement",
                                   &is_vector));
         if (is_vector) PetscCall(label_components(pc, k, labels));
     }
-    while (unlabelled < rows && labels[unlabelled] >= 0) unlabelled++;
-    if (unlabelled == rows) status = porolith_set_labels_i32(adapter->solver, rows, labels);
+    PetscCall(together(pc, require(pc, porolith_set_labels_i32(adapter->solver, end - first, labels))));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode label_rows(PC pc) {
+    PetscErrorCode error;
+    PetscInt first, end;
+    int32_t *labels;
+    PetscFunctionBegin;
+    PetscCall(MatGetOwnershipRange(pc->pmat, &first, &end));
+    PetscCall(PetscMalloc1(end - first, &labels));
+    error = pass_labels(pc, first, end, labels);
     PetscCall(PetscFree(labels));
-    PetscCheck(unlabelled == rows, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
-               "Porolith: row %" PetscInt_FMT " is in no field", unlabelled);
-    PetscCall(require(pc, status));
+    PetscCall(error);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -177,8 +201,10 @@ static PetscErrorCode name_roles_by_field(PC pc, const struct field_list *fields
 static PetscErrorCode pass_dimension(PC pc) {
     const struct adapter *adapter = adapter_of(pc);
     PetscInt dimension = adapter->dimension;
+    PetscBool has_coordinates;
     PetscFunctionBegin;
-    if (dimension == 0 && pc->dm != NULL && !adapter->has_coordinates) {
+    PetscCallMPI(MPI_Allreduce(&adapter->has_coordinates, &has_coordinates, 1, MPIU_BOOL, MPI_LOR, comm_of(pc)));
+    if (dimension == 0 && pc->dm != NULL && !has_coordinates) {
         PetscCall(DMGetDimension(pc->dm, &dimension));
         if (dimension < 2) dimension = 0; /* A DM need not have one. */
     }
@@ -189,12 +215,10 @@ static PetscErrorCode pass_dimension(PC pc) {
 PetscErrorCode pass_fields(PC pc) {
     struct adapter *adapter = adapter_of(pc);
     struct field_list *fields = &adapter->fields;
-    PetscInt rows;
     PetscFunctionBegin;
     PetscCall(clear_fields(fields));
-    PetscCall(MatGetSize(pc->pmat, &rows, NULL));
-    PetscCall(find_fields(pc, rows, fields));
-    PetscCall(label_rows(pc, rows, fields));
+    PetscCall(find_fields(pc, fields));
+    PetscCall(label_rows(pc));
     PetscCall(adapter->role_count > 0 ? name_roles_by_option(pc, fields) : name_roles_by_field(pc, fields));
     PetscCall(pass_dimension(pc));
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,4 +1,4 @@
-/* Passes the preconditioning matrix: AIJ and BAIJ straight from PETSc's arrays, anything else converted to AIJ. */
+/* Passes the preconditioning matrix: on one process AIJ and BAIJ straight from PETSc's arrays, else as AIJ. */
 #include "adapter.h"
 
 #if defined(PETSC_USE_64BIT_INDICES)
@@ -23,8 +23,11 @@ static PetscErrorCode pass_arrays(porolith_solver *solver, Mat matrix, PetscBool
 }
 
 static PetscErrorCode pass_any(porolith_solver *solver, Mat matrix, porolith_status *status) {
-    PetscBool scalar, blocked, distributed;
+    PetscBool scalar, blocked, distributed, distributed_scalar;
+    PetscMPIInt processes;
     PetscFunctionBegin;
+    PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)matrix), &processes));
+    PetscCall(PetscObjectBaseTypeCompare((PetscObject)matrix, MATMPIAIJ, &distributed_scalar));
     PetscCall(PetscObjectBaseTypeCompare((PetscObject)matrix, MATSEQAIJ, &scalar));
     PetscCall(PetscObjectTypeCompare((PetscObject)matrix, MATSEQBAIJ, &blocked));
     PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)matrix, &distributed, MATMPIAIJ, MATMPIBAIJ, ""));
@@ -38,10 +41,15 @@ static PetscErrorCode pass_any(porolith_solver *solver, Mat matrix, porolith_sta
         PetscCall(MatSeqBAIJGetArray(matrix, &values));
         PetscCall(pass_arrays(solver, matrix, PETSC_TRUE, values, status));
         PetscCall(MatSeqBAIJRestoreArray(matrix, &values));
-    } else if (distributed) {
-        Mat whole; /* since there is one process */
+    } else if (distributed && processes == 1) {
+        Mat whole;
         PetscCall(MatGetDiagonalBlock(matrix, &whole));
         PetscCall(pass_any(solver, whole, status));
+    } else if (distributed_scalar) {
+        Mat owned_rows; /* with global columns */
+        PetscCall(MatMPIAIJGetLocalMat(matrix, MAT_INITIAL_MATRIX, &owned_rows));
+        PetscCall(pass_any(solver, owned_rows, status));
+        PetscCall(MatDestroy(&owned_rows));
     } else {
         Mat converted;
         PetscCall(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, &converted));

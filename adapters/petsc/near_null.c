@@ -34,7 +34,8 @@ static PetscErrorCode space_of_field(Mat matrix, IS field, MatNullSpace *space) 
 }
 
 /* Adds the source's vectors to the count, and writes them behind the earlier ones unless vectors is null. */
-static PetscErrorCode append(struct source source, PetscInt rows, PetscScalar *vectors, PetscInt *count) {
+static PetscErrorCode append(struct source source, PetscInt first, PetscInt rows, PetscScalar *vectors,
+                             PetscInt *count) {
     const PetscInt *indices = NULL;
     const Vec *basis;
     PetscInt size = rows, basis_size;
@@ -56,7 +57,7 @@ static PetscErrorCode append(struct source source, PetscInt rows, PetscScalar *v
                    "Porolith: a near-null vector has %" PetscInt_FMT " entries for %" PetscInt_FMT " rows", length,
                    size);
         if (k >= 0) PetscCall(VecGetArrayRead(basis[k], &values));
-        for (PetscInt i = 0; i < size; i++) vector[indices ? indices[i] : i] = values ? values[i] : 1;
+        for (PetscInt i = 0; i < size; i++) vector[indices ? indices[i] - first : i] = values ? values[i] : 1;
         if (k >= 0) PetscCall(VecRestoreArrayRead(basis[k], &values));
     }
     if (source.field) PetscCall(ISRestoreIndices(source.field, &indices));
@@ -67,11 +68,12 @@ PetscErrorCode pass_near_null_space(PC pc) {
     struct adapter *adapter = adapter_of(pc);
     const struct field_list *fields = &adapter->fields;
     struct source sources[MAX_FIELDS] = {{NULL, NULL}};
-    PetscInt rows, source_count = 0, count = 0;
+    PetscInt first, rows, source_count = 0, count = 0;
     PetscScalar *vectors;
     porolith_status status;
     PetscFunctionBegin;
-    PetscCall(MatGetSize(pc->pmat, &rows, NULL));
+    PetscCall(MatGetOwnershipRange(pc->pmat, &first, NULL));
+    PetscCall(MatGetLocalSize(pc->pmat, &rows, NULL));
     PetscCall(MatGetNearNullSpace(pc->pmat, &sources[0].space));
     if (sources[0].space != NULL) {
         source_count = 1;
@@ -86,10 +88,11 @@ PetscErrorCode pass_near_null_space(PC pc) {
     if (source_count == 0 && !adapter->has_near_null_space) PetscFunctionReturn(PETSC_SUCCESS);
     adapter->has_near_null_space = (PetscBool)(source_count > 0);
 
-    for (PetscInt k = 0; k < source_count; k++) PetscCall(append(sources[k], rows, NULL, &count));
-    PetscCall(PetscCalloc1((size_t)count * (size_t)rows, &vectors));
+    for (PetscInt k = 0; k < source_count; k++) PetscCall(append(sources[k], first, rows, NULL, &count));
+    /* Never null, even on a process without rows. */
+    PetscCall(PetscCalloc1((size_t)count * (size_t)rows + 1, &vectors));
     count = 0;
-    for (PetscInt k = 0; k < source_count; k++) PetscCall(append(sources[k], rows, vectors, &count));
+    for (PetscInt k = 0; k < source_count; k++) PetscCall(append(sources[k], first, rows, vectors, &count));
     status = porolith_set_near_null_vectors(adapter->solver, rows, count, vectors);
     PetscCall(PetscFree(vectors));
     PetscCall(require(pc, status));

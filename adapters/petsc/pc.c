@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "adapter.h"
+#include "communicator.h"
 
 #if PETSC_VERSION_LT(3, 23, 0)
 typedef PetscOptionItems *option_items;
@@ -15,6 +16,24 @@ PetscErrorCode require(PC pc, porolith_status status) {
     PetscCheck(status == POROLITH_OK, PETSC_COMM_SELF, status == POROLITH_OUT_OF_MEMORY ? PETSC_ERR_MEM : PETSC_ERR_LIB,
                "Porolith: %s", porolith_message(adapter_of(pc)->solver));
     PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode together(PC pc, PetscErrorCode error) {
+    PetscMPIInt rank, processes, first;
+    char message[1024] = "", *own;
+    int code = (int)error;
+    PetscFunctionBegin;
+    PetscCallMPI(MPI_Comm_rank(comm_of(pc), &rank));
+    PetscCallMPI(MPI_Comm_size(comm_of(pc), &processes));
+    first = error ? rank : processes;
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm_of(pc)));
+    if (first == processes) PetscFunctionReturn(PETSC_SUCCESS);
+    if (error) PetscCall(PetscErrorMessage(error, NULL, &own));
+    if (error) PetscCall(PetscStrncpy(message, own, sizeof message));
+    PetscCallMPI(MPI_Bcast(&code, 1, MPI_INT, first, comm_of(pc)));
+    PetscCallMPI(MPI_Bcast(message, sizeof message, MPI_CHAR, first, comm_of(pc)));
+    PetscCall(error);
+    SETERRQ(PETSC_COMM_SELF, (PetscErrorCode)code, "%s (on rank %d)", message, first);
 }
 
 /* A failure of the numbers ends the solve with KSP_DIVERGED_PC_FAILED, so that SNES or TS can cut the step. */
@@ -43,6 +62,7 @@ static PetscErrorCode is_finite(Vec vector, PetscBool *finite) {
         if (!isfinite(values[row])) *finite = PETSC_FALSE;
     }
     PetscCall(VecRestoreArrayRead(vector, &values));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, finite, 1, MPIU_BOOL, MPI_LAND, PetscObjectComm((PetscObject)vector)));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -63,16 +83,11 @@ static PetscErrorCode set_up(PC pc) {
     struct adapter *adapter = adapter_of(pc);
     porolith_status status;
     PetscBool finite = PETSC_TRUE;
-    PetscMPIInt processes;
     PetscFunctionBegin;
     adapter->ready = PETSC_FALSE;
-    PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)pc), &processes));
-    PetscCheck(processes == 1, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
-               "Porolith runs in one process: use -pc_type bjacobi -sub_pc_type porolith, or -pc_type redundant "
-               "-redundant_pc_type porolith");
     if (!adapter->described || pc->flag != SAME_NONZERO_PATTERN) {
         PetscCall(pass_fields(pc));
-        PetscCall(pass_near_null_space(pc));
+        PetscCall(together(pc, pass_near_null_space(pc)));
         adapter->described = PETSC_TRUE;
     }
     PetscCall(pass_matrix(pc, &status));
@@ -220,6 +235,17 @@ static PetscErrorCode destroy(PC pc) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode distribute(PC pc) {
+    struct communicator *attached;
+    PetscMPIInt processes;
+    PetscFunctionBegin;
+    PetscCallMPI(MPI_Comm_size(comm_of(pc), &processes));
+    if (processes == 1) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(require(pc, attach_communicator(adapter_of(pc)->solver, comm_of(pc), &attached)));
+    PetscCall(pass_multigrid(pc));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode create(PC pc) {
     struct adapter *adapter;
     PetscFunctionBegin;
@@ -232,6 +258,7 @@ static PetscErrorCode create(PC pc) {
     pc->ops->reset = reset;
     pc->ops->destroy = destroy;
     PetscCall(require(pc, porolith_create(&adapter->solver)));
+    PetscCall(distribute(pc));
     /* A program written for PCGAMG or PCFIELDSPLIT makes these calls already. */
     PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", set_coordinates));
     PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCFieldSplitSetIS_C", set_split));

@@ -1,12 +1,14 @@
 //! Porolith beside PETSc, and beside itself: `cargo bench --bench compare`. Each section prints a Markdown table,
 //! and the search for the peer's best options goes to standard error. `-- --help` lists the sections.
 //!
-//! `race` and `newton` need `mpicc`, `mpirun` and a PETSc with hypre, such as Debian's `petsc-dev`.
+//! `race`, `newton`, `ranks` and `traffic` need `mpicc`, `mpirun` and a PETSc with hypre, such as Debian's `petsc-dev`.
 
+mod host;
 mod newton;
 mod peer;
 mod problems;
 mod race;
+mod ranks;
 mod reuse;
 mod scaling;
 mod steps;
@@ -34,6 +36,10 @@ enum Section {
     Steps,
     /// The Newton iterations of a water flood, against a CPR made from PETSc and BoomerAMG
     Newton,
+    /// Two systems on MPI ranks, against PETSc's field split with BoomerAMG
+    Ranks,
+    /// Memory and communication on 1 to 27 ranks
+    Traffic,
 }
 
 #[derive(Clone, Parser)]
@@ -71,6 +77,8 @@ fn main() -> Result<()> {
             Section::Scaling => scaling::run(&plan),
             Section::Steps => steps::run(&plan),
             Section::Newton => newton::run(&plan),
+            Section::Ranks => ranks::race(&plan),
+            Section::Traffic => ranks::traffic(&plan),
         }?;
     }
     Ok(())

@@ -41,7 +41,7 @@ impl Peer {
         compiler.args(["-O3", "-march=native", "-Wall", "-Wextra", "-o"]).arg(folder.path().join("peer")).arg(source);
         output(compiler.args(flags.split_whitespace()).arg("-lm"))?;
 
-        let owner = |row: usize| ((positions[row] * processes as f64) as usize).min(processes - 1);
+        let owner = |row: usize| owner(positions[row], processes);
         let mut order: Vec<_> = (0..positions.len()).collect();
         order.sort_by_key(|&row| owner(row));
         let (mut place, mut shares) = (vec![0; order.len()], vec![0; processes]);
@@ -95,19 +95,7 @@ impl Peer {
     }
 
     pub fn run(&self, options: &str) -> Result<Totals> {
-        let mut command = Command::new("mpirun");
-        command.args(["-n", &self.processes.to_string(), "./peer"]).args(options.split_whitespace());
-        // One thread for each process, on this machine only, also in a container.
-        command.current_dir(self.folder.path()).envs([
-            ("OMP_NUM_THREADS", "1"),
-            ("OPENBLAS_NUM_THREADS", "1"),
-            ("OMPI_MCA_btl", "self,vader"),
-            ("OMPI_MCA_oob_tcp_if_include", "lo"),
-            ("OMPI_MCA_hwloc_base_use_hwthreads_as_cpus", "1"),
-            ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
-            ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
-        ]);
-        let text = output(&mut command)?;
+        let text = output(mpirun(self.folder.path(), self.processes, "./peer").args(options.split_whitespace()))?;
         match text.split_whitespace().collect::<Vec<_>>()[..] {
             [converged, applications, seconds, bytes] => Ok(Totals {
                 converged: converged == "1",
@@ -161,7 +149,29 @@ pub fn choice<const N: usize>(alternatives: [(&str, &str); N]) -> Choice {
     alternatives.map(|(name, options)| (name.to_owned(), options.to_owned())).into()
 }
 
-fn output(command: &mut Command) -> Result<String> {
+/// Which of `count` equal slices holds a position from 0 to 1.
+pub fn owner(position: f64, count: usize) -> usize {
+    ((position * count as f64) as usize).min(count - 1)
+}
+
+/// One thread for each process, on this machine only, also in a container.
+pub fn mpirun(folder: &Path, processes: usize, program: &str) -> Command {
+    let mut command = Command::new("mpirun");
+    command.args(["--timeout", "1200", "-n", &processes.to_string(), program]).current_dir(folder).envs([
+        ("OMP_NUM_THREADS", "1"),
+        ("OPENBLAS_NUM_THREADS", "1"),
+        ("OMPI_MCA_pml", "ob1"),
+        ("OMPI_MCA_btl", "self,vader"),
+        ("OMPI_MCA_oob_tcp_if_include", "lo"),
+        ("OMPI_MCA_hwloc_base_use_hwthreads_as_cpus", "1"),
+        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+    ]);
+    command
+}
+
+pub fn output(command: &mut Command) -> Result<String> {
     let program = command.get_program().display().to_string();
     let output = command.output().map_err(|error| format!("cannot run {program} ({error}); is PETSc installed?"))?;
     if !output.status.success() {

@@ -38,6 +38,32 @@ fn choices() -> [Choice; 3] {
     ]
 }
 
+/// The field split with its fastest options, and the error of its worst field.
+pub struct TunedPeer {
+    peer: Peer,
+    options: String,
+    pub name: String,
+    pub applications: usize,
+    pub error: f64,
+}
+
+impl TunedPeer {
+    /// `admits` picks the solvers for the mechanics by name.
+    pub fn new(plan: &Plan, system: &LinearSystem, dt: f64, admits: fn(&str) -> bool) -> Result<Self> {
+        let peer = Peer::new("field_split", plan.cores, &positions(system, 0))?;
+        let (units, mut choices) = (write_balanced(&peer, system, dt)?, choices());
+        choices[0].retain(|(name, _)| admits(name));
+        let (name, options) = peer.tune(COMMON.to_owned() + &boomer("fieldsplit_p", LOW_COMPLEXITY), &choices)?;
+        let applications = peer.run(&options)?.applications;
+        let x: Vec<_> = peer.read_vector("x")?.iter().zip(&units).map(|(value, unit)| value * unit).collect();
+        Ok(Self { peer, options, name, applications, error: worst_error(system, &x) })
+    }
+
+    pub fn seconds(&self) -> Result<f64> {
+        Ok(self.peer.run(&self.options)?.seconds)
+    }
+}
+
 pub fn run(plan: &Plan) -> Result<()> {
     heading(
         "Against PETSc",
@@ -47,25 +73,21 @@ pub fn run(plan: &Plan) -> Result<()> {
     let mut product = 1.0;
     for problem in PROBLEMS {
         let system = problem.system(plan)?;
-        let peer = Peer::new("field_split", plan.cores, &positions(&system))?;
-        let units = write_balanced(&peer, &system, problem.dt())?;
-        let (name, options) = peer.tune(COMMON.to_owned() + &boomer("fieldsplit_p", LOW_COMPLEXITY), &choices())?;
-        let applications = peer.run(&options)?.applications;
-        let x: Vec<_> = peer.read_vector("x")?.iter().zip(&units).map(|(value, unit)| value * unit).collect();
-        let error = worst_error(&system, &x);
-        let (tolerance, run) = as_accurate(plan, &system, error)?;
+        let peer = TunedPeer::new(plan, &system, problem.dt(), |_| true)?;
+        let TunedPeer { name, applications, error, .. } = &peer;
+        let (tolerance, run) = as_accurate(plan, &system, *error)?;
 
         // In turns, so that a busy spell slows both.
         let (mut theirs, mut ours) = (Vec::new(), Vec::new());
         for _ in 0..plan.repeats {
-            theirs.push(peer.run(&options)?.seconds);
+            theirs.push(peer.seconds()?);
             ours.push(plan.solve_once(&system, &tolerance)?.seconds);
         }
         let (theirs, ours) = (median(theirs), median(ours));
         product *= theirs / ours;
         println!(
             "| {problem:?} | {} | {name} | {theirs:.2} | {applications} | {error:.0e} | {ours:.2} | {} | {:.0e} | {:.2} | {:.2} |",
-            x.len(),
+            system.rhs.len(),
             run.report.applications,
             worst_error(&system, &run.x),
             theirs / ours,
@@ -87,12 +109,12 @@ fn as_accurate(plan: &Plan, system: &LinearSystem, error: f64) -> Result<(String
     Err(format!("Porolith never reached the peer's error of {error:.0e}").into())
 }
 
-/// Where each row lies along x, from 0 to 1. A cut across x leaves the strong vertical couplings whole.
-fn positions(system: &LinearSystem) -> Vec<f64> {
+/// Where each row lies along an axis, from 0 to 1. A cut across x leaves the strong vertical couplings whole.
+pub fn positions(system: &LinearSystem, axis: usize) -> Vec<f64> {
     let coordinates = system.coordinates.as_deref().unwrap_or_default();
-    let width = coordinates.iter().step_by(3).copied().fold(0.0, f64::max);
+    let width = coordinates.iter().skip(axis).step_by(3).copied().fold(0.0, f64::max);
     let rows = system.labels.len();
-    let mut positions: Vec<_> = (0..coordinates.len()).map(|row| coordinates[row - row % 3] / width).collect();
+    let mut positions: Vec<_> = (0..coordinates.len()).map(|row| coordinates[row - row % 3 + axis] / width).collect();
     // A row that is coupled to nothing may go anywhere.
     positions.extend((coordinates.len()..rows).map(|row| (row % 100) as f64 / 100.0));
     for (label, beside) in [(PRESSURE, DISPLACEMENT), (FLUX, PRESSURE)] {

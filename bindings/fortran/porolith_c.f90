@@ -23,6 +23,7 @@ module porolith_constants
   integer(c_int32_t), parameter :: POROLITH_AMG_AGGRESSIVE = 4
   integer(c_int32_t), parameter :: POROLITH_AMG_SWEEPS = 5
   integer(c_int32_t), parameter :: POROLITH_AMG_CYCLE = 6
+  integer(c_int32_t), parameter :: POROLITH_AMG_SMOOTHED = 7
   integer(c_int32_t), parameter :: POROLITH_OK = 0
   integer(c_int32_t), parameter :: POROLITH_MISUSE = 1
   integer(c_int32_t), parameter :: POROLITH_BAD_DATA = 2

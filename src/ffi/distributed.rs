@@ -17,7 +17,7 @@ pub const POROLITH_SUM: i32 = 0;
 /// The `operation` of a reduction: the largest value.
 pub const POROLITH_MAX: i32 = 1;
 
-/// In a multigrid's `settings`: how many adjacent unknowns a node has.
+/// In a multigrid's `settings`: how many adjacent unknowns a node has, or 1 if they are not coupled.
 pub const POROLITH_AMG_COMPONENTS: i32 = 0;
 /// In a multigrid's `settings`: 1 for a stiffness, and otherwise 0.
 pub const POROLITH_AMG_ELASTICITY: i32 = 1;
@@ -31,6 +31,8 @@ pub const POROLITH_AMG_AGGRESSIVE: i32 = 4;
 pub const POROLITH_AMG_SWEEPS: i32 = 5;
 /// In a multigrid's `settings`: 1 for a V-cycle, and 2 for a W-cycle.
 pub const POROLITH_AMG_CYCLE: i32 = 6;
+/// In a multigrid's `settings`: 1 if Porolith smooths after each cycle, so that the finest level need not, and otherwise 0.
+pub const POROLITH_AMG_SMOOTHED: i32 = 7;
 
 /// Replaces each of `count` values by its sum or maximum over all ranks, with the same bits on all. Returns 0, or
 /// anything else for a failure.
@@ -94,7 +96,8 @@ pub type MultigridRelease = Option<unsafe extern "C" fn(context: *mut c_void, hi
 /// Ranks then own consecutive rows in their order, perhaps none. Each passes its rows with global columns, and all else
 /// for those rows alone. Setting or updating the matrix, setting up, solving, applying and getting the fixed-stress
 /// term become collective: all ranks make the call, and all get the same status and message. Any other call that has
-/// failed on some ranks only, and has not succeeded since, makes the next set-up fail on all. A failure of the transport comes back as POROLITH_FILE_ERROR, and is final.
+/// failed on some ranks only, and has not succeeded since, makes the next set-up fail on all. A failure of the
+/// transport comes back as POROLITH_FILE_ERROR, and is final.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn porolith_set_communicator(
     solver: *mut Handle,
@@ -229,6 +232,7 @@ impl Multigrid for ForeignMultigrid {
             (POROLITH_AMG_AGGRESSIVE, own.aggressive.map_or(-1.0, f64::from)),
             (POROLITH_AMG_SWEEPS, own.sweeps as f64),
             (POROLITH_AMG_CYCLE, 1.0 + f64::from(own.is_w_cycle)),
+            (POROLITH_AMG_SMOOTHED, own.is_smoothed.into()),
         ];
         settings.sort_by_key(|&(index, _)| index);
         let settings = settings.map(|(_, value)| value);

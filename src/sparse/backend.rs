@@ -32,10 +32,12 @@ pub struct OwnedRows<'a> {
 
 #[derive(Clone, Copy)]
 pub struct MultigridSettings {
-    /// The adjacent unknowns of a node.
+    /// The adjacent unknowns of a node, or 1 if they are not coupled.
     pub components: usize,
     pub is_elasticity: bool,
     pub is_symmetric: bool,
+    /// A smoothing step follows the cycle, whose finest level then needs none.
+    pub is_smoothed: bool,
     pub threshold: Option<f64>,
     pub aggressive: Option<bool>,
     pub sweeps: usize,

@@ -2,7 +2,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(PorolithAdapterTests LANGUAGES C)
 
-find_package(Porolith REQUIRED COMPONENTS PETSc)
+find_package(Porolith REQUIRED COMPONENTS MPI PETSc)
 find_package(MPI REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_search_module(PETSC REQUIRED IMPORTED_TARGET PETSc petsc)
@@ -24,6 +24,18 @@ target_link_libraries(hypre_host PRIVATE hypre)
 add_executable(hypre_host_switched hypre_host.c)
 target_compile_definitions(hypre_host_switched PRIVATE WITH_POROLITH)
 target_link_libraries(hypre_host_switched PRIVATE hypre Porolith::porolith)
+
+add_executable(hypre_host_attached hypre_host.c)
+target_compile_definitions(hypre_host_attached PRIVATE WITH_POROLITH ATTACHED)
+target_link_libraries(hypre_host_attached PRIVATE hypre Porolith::mpi)
+
+# The header must not make a host link MPI.
+file(WRITE "${PROJECT_BINARY_DIR}/without_mpi.c" "#include <porolith_hypre.h>
+HYPRE_PtrToParSolverFcn functions[] = {porolith_hypre_setup, porolith_hypre_apply, porolith_hypre_solve};
+int main(void) { return 0; }\n")
+add_executable(without_mpi "${PROJECT_BINARY_DIR}/without_mpi.c")
+target_include_directories(without_mpi SYSTEM PRIVATE "${HYPRE_INCLUDE_DIR}" ${MPI_C_INCLUDE_DIRS})
+target_link_libraries(without_mpi PRIVATE "${HYPRE_LIBRARY}" Porolith::porolith)
 
 include(../package/Samples.cmake)
 add_samples(petsc.md c c petsc Porolith::petsc)

@@ -1,5 +1,6 @@
 /* An ordinary hypre program. It reads the IJ files A, b and markers from the working directory, solves with the Krylov
- * method that its argument names, and writes x. WITH_POROLITH changes its preconditioner lines and nothing else. */
+ * method that its argument names, and writes x. WITH_POROLITH changes its preconditioner lines and nothing else,
+ * and ATTACHED adds one to them. */
 #include <HYPRE.h>
 #include <HYPRE_parcsr_ls.h>
 #include <stdio.h>
@@ -15,10 +16,16 @@ struct preconditioner {
 
 #ifdef WITH_POROLITH
 #include <porolith_hypre.h>
+#ifdef ATTACHED
+#include <porolith_mpi.h>
+#endif
 
 static struct preconditioner create(HYPRE_Int rows, HYPRE_Int *markers) {
     porolith_solver *solver = NULL;
     porolith_create(&solver);
+#ifdef ATTACHED
+    porolith_mpi_attach(solver, MPI_COMM_WORLD);
+#endif
     porolith_hypre_set_labels(solver, rows, markers);
     porolith_set_role(solver, DISPLACEMENT, "displacement");
     porolith_set_role(solver, FLUX, "flux");

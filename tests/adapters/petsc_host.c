@@ -7,6 +7,7 @@
  *   -dm NAME,...        attaches a DMCOMPOSITE
  *   -coordinates FILE   of the first field, in 3D; calls PCSetCoordinates, or with -rigid attaches rigid-body modes
  *   -section FILE       attaches a DM of displacements in 3D, whose section leaves out those marked with 1
+ *   -shares N,...       the rows of each process
  *   -reset              calls KSPReset between solves
  */
 #include <petscdmcomposite.h>
@@ -39,6 +40,16 @@ static PetscErrorCode open_file(const char *option, PetscFileMode mode, PetscVie
     *viewer = NULL;
     PetscCall(PetscOptionsGetString(NULL, NULL, option, path, sizeof path, &given));
     if (given) PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, path, mode, viewer));
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode share_rows(Mat matrix) {
+    PetscInt count = MOST, rows[MOST];
+    PetscMPIInt rank;
+    PetscFunctionBeginUser;
+    PetscCall(PetscOptionsGetIntArray(NULL, NULL, "-shares", rows, &count, NULL));
+    PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+    if (count > 0) PetscCall(MatSetSizes(matrix, rows[rank], rows[rank], PETSC_DETERMINE, PETSC_DETERMINE));
     PetscFunctionReturn(0);
 }
 
@@ -203,6 +214,7 @@ int main(int argc, char **argv) {
     PetscCall(open_file("-input", FILE_MODE_READ, &file));
     PetscCall(MatCreate(PETSC_COMM_WORLD, &loaded));
     PetscCall(MatSetFromOptions(loaded));
+    PetscCall(share_rows(loaded));
     PetscCall(MatLoad(loaded, file));
     PetscCall(MatCreateVecs(loaded, &x, &b));
     PetscCall(VecLoad(b, file));

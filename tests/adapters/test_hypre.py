@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from launch import launch, write_for_hypre
+from inputs import write_for_hypre
+from launch import launch
 from systems import System, Vector
 
 ERROR_GENERIC, ERROR_ARGUMENT, ERROR_CONVERGENCE = 1, 4, 256
@@ -83,3 +84,23 @@ def test_each_process_preconditions_its_own_rows(tmp_path: Path, mandel: System,
 
 def test_the_whole_solve_refuses_two_processes(tmp_path: Path, mandel: System) -> None:
     assert run(tmp_path, mandel.mechanics(), "none", cuts=(300,)).flag & ERROR_ARGUMENT
+
+
+@pytest.mark.parametrize("krylov", ["gmres", "none"])
+def test_an_attached_solver_spans_the_processes(tmp_path: Path, mandel: System, krylov: str) -> None:
+    system = mandel.balanced() if krylov == "gmres" else mandel
+    result = run(tmp_path, system, krylov, cuts=(1500, 1500, 5000), program="hypre_host_attached")
+    assert result.flag == 0, result.printed
+    assert result.iterations < 100
+    assert system.error(result.x) < 1e-6
+
+
+@pytest.mark.parametrize("value", [0, np.inf])
+def test_a_bad_row_on_one_process_fails_all(tmp_path: Path, mandel: System, value: float) -> None:
+    matrix = mandel.matrix.copy()
+    matrix.data[matrix.indptr[-2] :] = value
+    result = run(tmp_path, replace(mandel, matrix=matrix), "gmres", cuts=(0, 1500), program="hypre_host_attached")
+    assert result.flag & ERROR_GENERIC
+    assert len(re.findall(f"rank 2: .*row {len(mandel.rhs) - 1}", result.printed)) == 3, result.printed
+    # hypre does not begin to iterate on a residual that is not finite.
+    assert np.isnan(result.x).all() if value == 0 else result.iterations == 0

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 import scipy.io
 
-from launch import launch, petsc_vector, write_for_petsc
+from inputs import petsc_vector, write_for_petsc
+from launch import launch
 from systems import ROLES, System, Vector
 
 ROLE_LIST = ",".join(ROLES)
@@ -174,9 +175,34 @@ def test_wrong_coordinates_are_an_error_rather_than_a_reason(tmp_path: Path, man
     assert re.search("PETSC ERROR: Porolith: .*coordinates", result.printed)
 
 
-def test_two_processes_are_told_what_works(tmp_path: Path, mandel: System) -> None:
-    assert "-redundant_pc_type porolith" in run(tmp_path, mandel, BY_OPTIONS, processes=2).printed
+@pytest.mark.parametrize("how", ["-ksp_gmres_restart 100", WHOLE_SOLVE])
+def test_three_processes_solve_and_outlive_an_overflow(tmp_path: Path, mandel: System, how: str) -> None:
+    options = f"{BY_OPTIONS} {how} -scales 1,0,2 -ksp_view -shares 1500,0,{len(mandel.rhs) - 1500}"
+    result = run(tmp_path, mandel, options, "save=never", processes=3)
+    assert [reason.split("_")[0] for reason in result.reasons] == ["CONVERGED", "DIVERGED", "CONVERGED"], result.printed
+    assert result.iterations < 100
+    assert "multigrid across ranks" in result.printed
+    assert mandel.error(result.solutions[0]) < 1e-6
+    assert mandel.error(2 * result.solutions[2]) < 1e-6
 
+
+@pytest.mark.parametrize("form", ["baij", "sbaij"])
+def test_two_processes_solve_with_blocks(tmp_path: Path, mandel: System, form: str) -> None:
+    system = mandel.mechanics()
+    options = f"-mat_type {form} -matload_block_size 3 -pc_porolith_roles displacement -coordinates coordinates"
+    result = run(tmp_path, system, f"{options} {WHOLE_SOLVE}", "save=never", processes=2)
+    assert result.solutions, result.printed
+    assert system.error(result.solutions[0]) < 1e-6
+
+
+def test_a_mistake_on_one_process_is_an_error_on_both(tmp_path: Path, mandel: System) -> None:
+    options = f"-pc_porolith_field_sizes {len(mandel.rhs) - 1}"
+    result = run(tmp_path, mandel, options, "save=never", processes=2)
+    assert result.failed
+    assert re.search(f"PETSC ERROR: Porolith: row {len(mandel.rhs) - 1} is in no field", result.printed)
+
+
+def test_petscs_own_types_can_keep_it_on_each_process(tmp_path: Path, mandel: System) -> None:
     inner = BY_OPTIONS.replace("-pc_", "-redundant_pc_")
     options = f"-pc_type redundant -redundant_pc_type porolith {inner} -ksp_gmres_restart 100"
     assert mandel.error(run(tmp_path, mandel, options, processes=2).solutions[0]) < 1e-6

@@ -3,7 +3,9 @@
 
 mod gathered;
 mod multigrid;
+mod rows;
 mod schwarz;
+mod smoothing;
 
 use std::sync::Arc;
 
@@ -65,7 +67,7 @@ impl Distributed {
         let owned = r.len() / self.spread.nodes() * self.spread.owned;
         z[owned..].fill(0.0);
         match &mut self.way {
-            Way::Multigrid(multigrid) => multigrid.apply(ctx, &r[..owned], &mut z[..owned]),
+            Way::Multigrid(multigrid) => multigrid.apply(ctx, &self.spread, r, z),
             Way::Gathered(gathered) => gathered.apply(ctx, solver, r, z),
             Way::Schwarz(schwarz) => schwarz.apply(ctx, solver, &self.spread, r, z),
         }
@@ -74,7 +76,7 @@ impl Distributed {
 
     pub fn describe(&self, solver: &BlockSolver) -> String {
         match &self.way {
-            Way::Multigrid(_) => "multigrid across ranks".into(),
+            Way::Multigrid(multigrid) => multigrid.describe(),
             Way::Gathered(_) => "direct, gathered on rank 0".into(),
             Way::Schwarz(schwarz) => format!("{}, {}", schwarz.describe(), solver.describe()),
         }

@@ -1,12 +1,15 @@
 //! The host's multigrid across ranks, on the owned rows of a block.
 
+use super::rows::ScalarRows;
+use super::smoothing::Smoothing;
 use crate::error::{Error, Result};
-use crate::inner::{BlockSolver, Character, Cycle};
-use crate::sparse::{Buffer, Context, Hierarchy, Matrix, MultigridSettings, OwnedRows, Spread, vector};
+use crate::inner::{BlockSolver, Character, Components, Cycle, SmootherKind};
+use crate::sparse::{Buffer, Context, Hierarchy, Matrix, MultigridSettings, Spread, vector};
 
 #[derive(Default)]
 pub struct AcrossRanks {
     hierarchy: Option<Box<dyn Hierarchy>>,
+    smoothing: Option<Smoothing>,
     /// Row factors that make the diagonal positive.
     weights: Buffer<f64>,
     weighted: Buffer<f64>,
@@ -14,7 +17,7 @@ pub struct AcrossRanks {
 
 impl AcrossRanks {
     pub fn build(&mut self, ctx: &Context, solver: &BlockSolver, spread: &Spread, matrix: &Matrix) -> Result<()> {
-        self.hierarchy = None;
+        (self.hierarchy, self.smoothing) = (None, None);
         let (size, own) = (matrix.shape().height, &solver.settings);
         let diagonal = &matrix.diagonal(ctx)?[..spread.owned * size];
         if let Some(row) = diagonal.iter().position(|value| !value.is_normal()) {
@@ -24,26 +27,17 @@ impl AcrossRanks {
         self.weighted.fit(ctx, diagonal.len())?;
 
         let is_elasticity = solver.character == Character::Elasticity;
-        let entries = |row: usize| {
-            let is_kept =
-                move |&(column, value): &(usize, f64)| value != 0.0 && (!is_elasticity || column % size == row % size);
-            matrix.scalar_entries(row).filter(is_kept)
-        };
-        let mut offsets = Buffer::<i64>::zeros(ctx, diagonal.len() + 1)?;
-        (0..diagonal.len()).for_each(|row| offsets[row + 1] = offsets[row] + entries(row).count() as i64);
-        let count = offsets[diagonal.len()] as usize;
-        let (mut columns, mut values) = (Buffer::with_capacity(ctx, count)?, Buffer::with_capacity(ctx, count)?);
-        for (row, weight) in self.weights.iter().enumerate() {
-            for (column, value) in entries(row) {
-                columns.push((spread.global(column / size) * size + column % size) as i64)?;
-                values.push(weight * value)?;
-            }
+        // Overlap would make the operator unsymmetric.
+        if own.amg.smoother.map_or(is_elasticity, |chosen| chosen == SmootherKind::Ilu) && !own.symmetric {
+            self.smoothing = Smoothing::new(ctx, matrix, own)?;
         }
-
-        let rows = OwnedRows { first: spread.first() * size, offsets: &offsets, columns: &columns, values: &values };
+        let is_separate = own.components.map_or(is_elasticity, |chosen| chosen == Components::Separate);
+        let mut rows = ScalarRows::new(ctx, spread, matrix, &self.weights, is_separate)?;
+        rows.hold_if_floating(ctx, size)?;
         let settings = MultigridSettings {
-            components: size,
+            components: if is_separate { 1 } else { size },
             is_elasticity,
+            is_smoothed: self.smoothing.is_some() && own.amg.sweeps.is_none(),
             is_symmetric: own.symmetric,
             threshold: own.amg.threshold,
             aggressive: own.amg.aggressive,
@@ -53,15 +47,27 @@ impl AcrossRanks {
         let multigrid = ctx.ranks().multigrid.as_ref().expect("this way was chosen because there is one");
         ctx.ranks().checkpoint()?;
         let failed = |error: Error| error.within("the set-up of multigrid across ranks failed");
-        self.hierarchy = Some(multigrid.setup(&rows, &settings).map_err(failed)?);
+        self.hierarchy = Some(multigrid.setup(&rows.view(), &settings).map_err(failed)?);
         Ok(())
     }
 
-    pub fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
-        vector::update2(ctx, &mut self.weighted, r, &self.weights, |_, r, weight| weight * r);
-        if let Err(why) = self.hierarchy.as_mut().expect("set-up comes before use").apply(&self.weighted, z) {
+    /// The ghosts of `z` are left inexact.
+    pub fn apply(&mut self, ctx: &Context, spread: &Spread, r: &[f64], z: &mut [f64]) {
+        let owned = self.weights.len();
+        vector::update2(ctx, &mut self.weighted, &r[..owned], &self.weights, |_, r, weight| weight * r);
+        let hierarchy = self.hierarchy.as_mut().expect("set-up comes before use");
+        if let Err(why) = hierarchy.apply(&self.weighted, &mut z[..owned]) {
             ctx.fail(Error::numerical(format!("multigrid across ranks failed: {why}")));
             z.fill(f64::NAN);
         }
+        if let Some(smoothing) = &mut self.smoothing {
+            spread.refresh(ctx, z);
+            smoothing.improve(ctx, spread, r, z);
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        let after = self.smoothing.as_ref().map(|own| format!(", then on each rank {}", own.describe()));
+        format!("multigrid across ranks{}", after.unwrap_or_default())
     }
 }

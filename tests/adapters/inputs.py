@@ -1,36 +1,12 @@
-"""Runs the programs of this folder, and writes their input."""
+"""Writes the input of the programs of this folder."""
 
-import os
 import struct
-import subprocess
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from systems import System, Vector
-
-# For Open MPI: run in a container, on however few cores, and through shared memory only.
-MPI_SETTINGS = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_ess_singleton_isolated": "1",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-}
-
-
-def launch(folder: Path, program: str, *arguments: str, processes: int = 1) -> subprocess.CompletedProcess[str]:
-    command = [str(Path(os.environ["POROLITH_ADAPTER_PROGRAMS"]) / program), *arguments]
-    if processes > 1:
-        command = ["mpiexec", "-n", str(processes), *command]
-    environment = os.environ | MPI_SETTINGS
-    return subprocess.run(
-        command, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    )
 
 
 def petsc_vector(values: Vector) -> bytes:

@@ -9,9 +9,6 @@ use crate::krylov::{Krylov, Outcome, Problem, Run};
 use crate::sparse::{Buffer, Context, vector};
 use crate::system::{Canonical, Kind, Role};
 
-/// A field's estimated error may be this many times the tolerance.
-const ERROR_ALLOWANCE: f64 = 100.0;
-
 /// A prediction from estimated sizes is trusted down to this share of the tolerance.
 const STEERING: f64 = 1e-2;
 
@@ -21,10 +18,11 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A larger relative residual is no solution even at rounding level: `x` has blown up along a null vector.
 const WORST_ROUNDING: f64 = 1e-6;
 
-/// Above this relative residual, rounding level excuses no field whose estimated error exceeds `UNRESOLVED`, unless
-/// another field shows that the solve has worked.
-const SOUND_ROUNDING: f64 = 1e-12;
-const UNRESOLVED: f64 = 1e-4;
+/// Rounding level excuses a field whose estimated error exceeds this only if another shows that the solve has worked.
+const UNRESOLVED: f64 = 3e-5;
+
+/// Above these relative residuals, a pressure may have grown along a null vector: if it is unresolved, and in any case.
+const SOUND_ROUNDING: [f64; 2] = [1e-12, 1e-9];
 
 /// The rows are weighed anew once a field has outgrown its estimated size by this factor.
 const OUTGROWN: f64 = 30.0;
@@ -114,7 +112,6 @@ impl Iteration<'_> {
                 operators: &mut self.operators,
                 weights,
                 norms: &shared_norms(&self.system.layout, &norms.collect::<Vec<_>>()),
-                allowed_error: ERROR_ALLOWANCE * tolerance,
                 target,
                 strictest: STEERING,
                 strictness: 1.0,
@@ -137,6 +134,38 @@ impl Iteration<'_> {
             }
             (residual, has_run) = (self.residual_norm(), true);
         }
+    }
+
+    /// Measures the error of an `x` that has passed the test, by solving `A e = r`, and adds `e` to it. This is for a
+    /// preconditioner whose `M⁻¹ r` may miss the error by any factor. A second round measures what the first has left.
+    pub fn confirm(&mut self, krylov: &mut dyn Krylov) -> Result<StopReason> {
+        let (ctx, layout, sizes) = (self.operators.ctx, &self.system.layout, self.sizes.clone());
+        let copy = |vector: &[f64]| ctx.ranks().agree(Buffer::copy_of(ctx, vector));
+        let (mut error, mut residual) = (copy(&self.vectors.x)?, copy(&self.vectors.r)?);
+        for _ in 0..2 {
+            let mut exchange = |vectors: &mut Vectors| {
+                std::mem::swap(&mut vectors.b, &mut residual);
+                std::mem::swap(&mut vectors.x, &mut error);
+            };
+            exchange(self.vectors);
+            vector::fill(ctx, &mut self.vectors.x, 0.0);
+            let ending = self.run(krylov, true)?;
+            exchange(self.vectors);
+            let Vectors { b, x, r, .. } = &mut *self.vectors;
+            let errors = error_estimates(ctx, layout, x, &error);
+            if ending.converged() {
+                vector::add(ctx, x, 1.0, &error);
+            }
+            self.operators.residual(b, x, r);
+            vector::copy(ctx, r, &mut residual);
+            self.balance(sizes.clone())?;
+            let is_small = total(&errors) <= self.operators.allowed_error(0.0);
+            self.errors = Some(errors);
+            if is_small || !ending.converged() {
+                return Ok(ending);
+            }
+        }
+        Ok(self.judge_rounding_level(self.residual_norm()))
     }
 
     fn residual_norm(&self) -> f64 {
@@ -162,7 +191,7 @@ impl Iteration<'_> {
         let mut wanted = tolerance;
         if self.stop == Stop::Balanced {
             let errors = error_estimates(self.operators.ctx, &self.system.layout, &self.vectors.x, &self.vectors.z);
-            let excess = total(&errors) / (ERROR_ALLOWANCE * tolerance);
+            let excess = total(&errors) / self.operators.allowed_error(residual);
             self.errors = Some(errors);
             if residual <= tolerance && (excess.is_nan() || excess > 1.0) {
                 wanted = (0.5 * residual / excess).max(0.0);
@@ -243,13 +272,14 @@ impl Iteration<'_> {
     }
 
     /// An inconsistent system reaches rounding level too, once `x` has grown far enough along a null vector. Its
-    /// residual is then well above that of a sound solve, and its error estimates do not fall.
+    /// residual is then well above that of a sound solve.
     fn judge_rounding_level(&mut self, residual: f64) -> StopReason {
         let fields = self.system.layout.fields.iter().zip(self.errors.iter().flatten());
-        let estimated = fields.filter(|(_, error)| **error != 0.0 && residual > SOUND_ROUNDING);
+        let estimated = fields.filter(|(_, error)| **error != 0.0);
         let (unresolved, resolved): (Vec<_>, Vec<_>) = estimated.partition(|(_, error)| **error > UNRESOLVED);
         let is_hopeless = resolved.is_empty() && !unresolved.is_empty();
-        if unresolved.iter().any(|(field, _)| field.role == Role::Pressure) && self.is_inconsistent() {
+        let is_settled = unresolved.iter().all(|(field, _)| field.role != Role::Pressure);
+        if (is_hopeless || residual > SOUND_ROUNDING[usize::from(is_settled)]) && self.is_inconsistent() {
             StopReason::Inconsistent
         } else if is_hopeless {
             StopReason::Stagnated

@@ -16,6 +16,11 @@ pub type HostProduct = Box<dyn FnMut(&[f64], &mut [f64]) -> Result<(), String> +
 /// A residual this many times the best so far will not come back.
 const DIVERGED: f64 = 1e10;
 
+/// A field's estimated error may be this many times the tolerance, in a solve that gains a digit in `BRISK_PACE`
+/// iterations.
+const ERROR_ALLOWANCE: f64 = 100.0;
+const BRISK_PACE: f64 = 5.0;
+
 /// Errors are predicted once the residual is within this factor of its target, and aimed at this share of what is
 /// allowed.
 const WITHIN_REACH: f64 = 300.0;
@@ -80,6 +85,13 @@ impl Operators<'_> {
         self.system.map(self.ctx, x, y, |x, y| self.matrix.multiply(self.ctx, x, y));
     }
 
+    /// What the estimated errors may add up to, at this residual. `M⁻¹ r` falls short of the error by up to the
+    /// condition number of `M⁻¹ A`, which grows as the square of the iterations for each digit.
+    pub fn allowed_error(&self, residual: f64) -> f64 {
+        let pace = self.tally.iterations as f64 / (-residual.log10()).max(1.0);
+        ERROR_ALLOWANCE * self.watch.tolerance / (pace / BRISK_PACE).max(1.0).powi(2)
+    }
+
     /// `r = b - A x`
     pub fn residual(&mut self, b: &[f64], x: &[f64], r: &mut [f64]) {
         self.multiply(x, r);
@@ -130,7 +142,6 @@ pub struct Steered<'a, 'b> {
     pub weights: &'a [f64],
     /// The expected norm of each field; empty for no steering.
     pub norms: &'a [f64],
-    pub allowed_error: f64,
     pub target: f64,
     /// The strictness never falls below this.
     pub strictest: f64,
@@ -151,7 +162,8 @@ impl Problem for Steered<'_, '_> {
             let errors = field_norms(ctx, layout, |row| z[row]).into_iter().zip(self.norms);
             let error =
                 total(&errors.filter(|(_, norm)| **norm > 0.0).map(|(error, norm)| error / norm).collect::<Vec<_>>());
-            let wanted = MARGIN * self.allowed_error * vector::weighted_dot(ctx, self.weights, r, r).sqrt() / error;
+            let allowed = self.operators.allowed_error(self.residual);
+            let wanted = MARGIN * allowed * vector::weighted_dot(ctx, self.weights, r, r).sqrt() / error;
             self.strictness = (wanted / self.target).min(1.0).max(self.strictest);
         }
     }

@@ -6,7 +6,7 @@ use super::balance::total;
 use super::engine::{Engine, Remains, Start};
 use super::iteration::Iteration;
 use super::operators::{Operators, Tally, Watch};
-use super::options::{Config, KrylovKind, Policy, Save};
+use super::options::{Config, KrylovKind, Policy, Save, Stop};
 use super::{FieldReport, Report, Reuse, Solver, StopReason};
 use crate::error::{Error, ErrorKind, Result};
 use crate::inner::Renewal;
@@ -256,7 +256,12 @@ impl Solver {
             noise: f64::INFINITY,
         };
         let krylov = &mut self.krylov.as_mut().expect("it has just been made").1;
-        let reason = ctx.spanning_ranks(|| iteration.run(&mut **krylov, from_zero))?;
+        let mut reason = ctx.spanning_ranks(|| iteration.run(&mut **krylov, from_zero))?;
+        // The last resort has no coarse space, and so does not see the errors for which the other methods failed.
+        let is_last_resort = engine.caution == Caution::Algebraic && engine.method == Method::Ilu;
+        if is_last_resort && reason.converged() && config.stop == Stop::Balanced && !iteration.sizes.is_empty() {
+            reason = ctx.spanning_ranks(|| iteration.confirm(&mut **krylov))?;
+        }
         let (gained, fields) = (iteration.digits, ctx.spanning_ranks(|| iteration.field_reports())?);
         engine.record(tally.applications - before, gained);
         Ok((reason, fields))

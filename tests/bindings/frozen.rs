@@ -39,6 +39,29 @@ fn option_values_stay() {
     expect_frozen("values", porolith::options().into_iter().flat_map(pairs));
 }
 
+/// The accelerator lists its keys, and what each takes, only when it refuses something.
+#[test]
+fn accelerator_options_stay() {
+    let listed = |text: &str, after: &str| {
+        let error = porolith::Accelerator::new().set_options(text).unwrap_err();
+        error.message().split_once(after).expect("the message lists what is known").1.to_owned()
+    };
+    let keys = listed("?=?", "of an accelerator are ");
+    let pairs = |key| match listed(&format!("{key}=?"), "it takes ") {
+        words if words.starts_with("one of ") => words[7..].split(", ").map(|word| format!("{key}={word}")).collect(),
+        range => vec![format!("{key}={range}")],
+    };
+    expect_frozen("accelerator", keys.split(", ").flat_map(pairs));
+}
+
+/// These are written by hand, and use every word of the language.
+#[test]
+fn recipes_stay_readable() {
+    for recipe in read("tests/bindings/frozen/recipes.txt").lines() {
+        porolith::Solver::new().set_option("recipe", recipe).unwrap_or_else(|error| panic!("{recipe}: {error}"));
+    }
+}
+
 #[test]
 fn role_names_stay() {
     expect_frozen("roles", porolith::Role::ALL.iter().map(|role| role.name().to_owned()));

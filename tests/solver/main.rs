@@ -5,6 +5,8 @@ mod accelerator;
 mod bad_input;
 mod complaints;
 mod contact;
+mod draws;
+mod elimination;
 mod flow;
 mod fsai;
 mod input;

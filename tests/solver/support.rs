@@ -2,6 +2,8 @@ use porolith::gallery::{Cantilever, Discretization, Layered, Mandel, Simulation}
 use porolith::io::{CsrMatrix, LinearSystem};
 use porolith::{Report, Role, Solver};
 
+use crate::elimination::Elimination;
+
 /// Keeps the direct solver out, so that the iterative path is the one judged.
 pub fn solver_with(options: &str) -> Solver {
     let mut solver = Solver::new();
@@ -166,6 +168,10 @@ pub fn transformed(system: &LinearSystem, rows: &[f64], columns: &[f64], order: 
 /// Random units and signs for each label's rows and unknowns, and the labels in a random order. The components of
 /// displacement share theirs.
 pub fn disguised(system: &LinearSystem, random: &mut fastrand::Rng) -> LinearSystem {
+    disguised_by(system, random, |random| 10f64.powf(24.0 * random.f64() - 12.0))
+}
+
+pub fn disguised_by(system: &LinearSystem, random: &mut fastrand::Rng, unit: fn(&mut fastrand::Rng) -> f64) -> LinearSystem {
     let count = system.labels.iter().max().unwrap() + 1;
     let is_component =
         |label: i32| system.roles.iter().any(|(own, role)| *own == label && role.name().starts_with("displacement"));
@@ -177,7 +183,7 @@ pub fn disguised(system: &LinearSystem, random: &mut fastrand::Rng) -> LinearSys
             .collect::<Vec<_>>()
     };
     let factor =
-        |random: &mut fastrand::Rng| 10f64.powf(24.0 * random.f64() - 12.0) * if random.bool() { 1.0 } else { -1.0 };
+        |random: &mut fastrand::Rng| unit(random) * if random.bool() { 1.0 } else { -1.0 };
     let (mut rows, mut columns, ranks) = (draw(&factor), draw(&factor), draw(&|random| random.f64()));
     // Labels that share a role, such as the pressures of rock and fracture, share their units too.
     let role = |label: usize| {
@@ -196,94 +202,7 @@ pub fn disguised(system: &LinearSystem, random: &mut fastrand::Rng) -> LinearSys
     transformed(system, &rows, &columns, &order)
 }
 
-/// Gaussian elimination with scaled partial pivoting, refined with residuals in twice the precision. `None` if the
-/// refinement does not settle, which means that double precision does not determine the solution.
+/// `None` if double precision does not determine the solution.
 pub fn dense_solve(matrix: &CsrMatrix, b: &[f64]) -> Option<Vec<f64>> {
-    let rows = rows_of(matrix);
-    let order = narrow_band_order(&rows);
-    let mut place = vec![0; order.len()];
-    order.iter().enumerate().for_each(|(new, &old)| place[old] = new);
-    let moved = |&row: &usize| rows[row].iter().map(|&(column, value)| (place[column], value)).collect();
-    let x = eliminate(&order.iter().map(moved).collect(), &order.iter().map(|&row| b[row]).collect::<Vec<_>>())?;
-    Some(place.iter().map(|&new| x[new]).collect())
-}
-
-/// Breadth first, and reversed.
-fn narrow_band_order(rows: &Rows) -> Vec<usize> {
-    let mut neighbours = vec![Vec::new(); rows.len()];
-    for (row, entries) in rows.iter().enumerate() {
-        for &(column, _) in entries {
-            neighbours[row].push(column);
-            neighbours[column].push(row);
-        }
-    }
-    let (mut order, mut is_seen, mut next) = (Vec::new(), vec![false; rows.len()], 0);
-    for root in 0..rows.len() {
-        order.extend((!std::mem::replace(&mut is_seen[root], true)).then_some(root));
-        while let Some(&row) = order.get(next) {
-            order.extend(neighbours[row].iter().filter(|&&other| !std::mem::replace(&mut is_seen[other], true)));
-            next += 1;
-        }
-    }
-    order.reverse();
-    order
-}
-
-fn eliminate(rows: &Rows, b: &[f64]) -> Option<Vec<f64>> {
-    let n = b.len();
-    let mut column_sizes = vec![0.0_f64; n];
-    rows.iter().flatten().for_each(|&(column, value)| column_sizes[column] = column_sizes[column].max(value.abs()));
-    // Each row with the span outside which it is zero.
-    let (mut factors, mut row_sizes) = (Vec::new(), Vec::new());
-    for row in rows {
-        let scaled = || row.iter().map(|&(column, value)| (column, value / column_sizes[column]));
-        let (mut dense, size) = (vec![0.0; n], scaled().fold(0.0, |most: f64, (_, value)| most.max(value.abs())));
-        scaled().for_each(|(column, value)| dense[column] += value / size);
-        factors.push((dense, scaled().map(|entry| entry.0).min()?..scaled().map(|entry| entry.0 + 1).max()?));
-        row_sizes.push(size);
-    }
-    let mut order: Vec<_> = (0..n).collect();
-    for k in 0..n {
-        let candidates = (k..n).filter(|&row| factors[row].1.contains(&k));
-        let pivot = candidates.max_by(|&a, &b| factors[a].0[k].abs().total_cmp(&factors[b].0[k].abs()))?;
-        factors.swap(k, pivot);
-        order.swap(k, pivot);
-        let ((pivot_row, pivot_span), rest) = factors[k..].split_first_mut()?;
-        for (row, span) in rest.iter_mut().filter(|(row, span)| span.contains(&k) && row[k] != 0.0) {
-            row[k] /= pivot_row[k];
-            let (multiplier, above) = (row[k], &pivot_row[k + 1..pivot_span.end]);
-            row[k + 1..].iter_mut().zip(above).for_each(|(value, above)| *value -= multiplier * above);
-            span.end = span.end.max(pivot_span.end);
-        }
-    }
-    let mut x = vec![0.0; n];
-    for _ in 0..8 {
-        let mut step: Vec<_> =
-            order.iter().map(|&row| exact_residual(b[row], &rows[row], &x) / row_sizes[row]).collect();
-        for (k, (row, span)) in factors.iter().enumerate() {
-            step[k] -= (span.start..k).map(|j| row[j] * step[j]).sum::<f64>();
-        }
-        for (k, (row, span)) in factors.iter().enumerate().rev() {
-            step[k] = (step[k] - (k + 1..span.end).map(|j| row[j] * step[j]).sum::<f64>()) / row[k];
-        }
-        (0..n).for_each(|k| x[k] += step[k] / column_sizes[k]);
-        let largest = (0..n).fold(0.0, |most: f64, k| most.max((x[k] * column_sizes[k]).abs()));
-        if step.iter().all(|step| step.abs() <= 1e-14 * largest) {
-            return Some(x);
-        }
-    }
-    None
-}
-
-/// `b - row · x`, with the rounding errors of its products and sums added back.
-fn exact_residual(b: f64, row: &[(usize, f64)], x: &[f64]) -> f64 {
-    let (mut sum, mut lost) = (b, 0.0);
-    for &(column, value) in row {
-        let term = -value * x[column];
-        let next = sum + term;
-        let part = next - sum;
-        lost += (-value).mul_add(x[column], -term) + (sum - (next - part)) + (term - part);
-        sum = next;
-    }
-    sum + lost
+    Elimination::of(matrix)?.solve(b)
 }

@@ -30,6 +30,9 @@ const NULL_PIVOT: f64 = 1e-13;
 const FINE_ROW_SUM: f64 = 1e-14;
 const COARSE_ROW_SUM: f64 = 1e-3;
 
+/// The share of a diagonal entry that stays well above those rounding errors, and above `NULL_PIVOT`.
+const LEAST_LEAK: f64 = 1e-11;
+
 /// Coarsening has stalled when it keeps more than this share of the rows.
 const STALLED: f64 = 0.85;
 
@@ -111,9 +114,12 @@ impl Amg {
                 matrix.scalar_entries(row).for_each(|(column, value)| inverse[column * n + row] = value)
             });
             if is_floating(matrix, COARSE_ROW_SUM) && is_floating(finest, FINE_ROW_SUM) {
-                // Rounded transfers leave the constant a tiny pivot, which would blow it up. So one unknown is held.
-                let held = inverse.iter_mut().step_by(n + 1).max_by(|a, b| a.abs().total_cmp(&b.abs()));
-                held.into_iter().for_each(|diagonal| *diagonal *= 2.0);
+                // Rounded transfers leave the constant a tiny pivot, which would blow it up. So one unknown leaks, but
+                // only as the tightest cell would: a wider leak would drain an inconsistent source unnoticed.
+                let tightest = finest.diagonal(ctx)?.iter().fold(f64::INFINITY, |least, own| least.min(own.abs()));
+                if let Some(largest) = inverse.iter_mut().step_by(n + 1).max_by(|a, b| a.abs().total_cmp(&b.abs())) {
+                    *largest *= 1.0 + (tightest / largest.abs()).clamp(LEAST_LEAK, 1.0);
+                }
             }
             ctx.make_room(2 * size_of_val(&*inverse))?;
             dense::generalized_inverse(n, &mut inverse, NULL_PIVOT);

@@ -1,8 +1,9 @@
 //! Porolith beside PETSc, and beside itself: `cargo bench --bench compare`. Each section prints a Markdown table,
 //! and the search for the peer's best options goes to standard error. `-- --help` lists the sections.
 //!
-//! `race`, `newton`, `ranks` and `traffic` need `mpicc`, `mpirun` and a PETSc with hypre, such as Debian's `petsc-dev`.
+//! The sections with a peer need `mpicc`, `mpirun` and a PETSc with hypre and MUMPS, such as Debian's `petsc-dev`.
 
+mod faults;
 mod host;
 mod newton;
 mod peer;
@@ -40,6 +41,8 @@ enum Section {
     Ranks,
     /// Memory and communication on 1 to 27 ranks
     Traffic,
+    /// Three-dimensional faults and fractures, against MUMPS
+    Faults,
 }
 
 #[derive(Clone, Parser)]
@@ -79,6 +82,7 @@ fn main() -> Result<()> {
             Section::Newton => newton::run(&plan),
             Section::Ranks => ranks::race(&plan),
             Section::Traffic => ranks::traffic(&plan),
+            Section::Faults => faults::run(&plan),
         }?;
     }
     Ok(())

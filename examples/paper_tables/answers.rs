@@ -17,7 +17,12 @@ pub fn multiply(matrix: &CsrMatrix, x: &[f64]) -> Vec<f64> {
 
 pub fn role_of(system: &LinearSystem, row: usize) -> Role {
     let listed = system.roles.iter().find(|(label, _)| *label == system.labels[row]);
-    match listed.map_or(Role::Other, |&(_, role)| role) {
+    listed.map_or(Role::Other, |&(_, role)| whole(role))
+}
+
+/// The components of displacement count as one field.
+fn whole(role: Role) -> Role {
+    match role {
         Role::DisplacementX | Role::DisplacementY | Role::DisplacementZ => Role::Displacement,
         role => role,
     }
@@ -77,6 +82,6 @@ fn largest_ratio(system: &LinearSystem, a: &[f64], b: &[f64], size: &[f64]) -> f
         let squares = |value: &dyn Fn(usize) -> f64| rows.clone().map(|row| value(row).powi(2)).sum::<f64>();
         (squares(&|row| a[row] - b[row]) / squares(&|row| size[row]).max(f64::MIN_POSITIVE)).sqrt()
     };
-    let ratios = [Role::Displacement, Role::Flux, Role::Pressure, Role::FacePressure].map(ratio);
-    ratios.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap_or(f64::NAN)
+    let ratios = system.roles.iter().map(|&(_, role)| ratio(whole(role)));
+    ratios.map(f64::abs).max_by(f64::total_cmp).unwrap_or(f64::NAN)
 }

@@ -1,4 +1,4 @@
-//! Prints the tables of `docs/papers.md`: our iteration counts, with the papers' in brackets.
+//! Prints the tables of `docs/papers.md` and `docs/faults.md`: our iteration counts, with the papers' in brackets.
 //!
 //! `cargo run --release --example paper_tables -- 80` goes up to a/h = 80. The default is 20. Names after the
 //! number, such as `80 erpf2-amg staircase`, choose among the tables.
@@ -7,6 +7,8 @@ mod answers;
 mod beams;
 mod checked_tables;
 mod counts;
+mod fault_tables;
+mod faults;
 mod growth;
 mod inverses;
 mod sequential;
@@ -56,7 +58,7 @@ const STAIRCASE: [(usize, usize, f64); 2] = [(32, 88_307, 13.5), (64, 680_419, 1
 /// Prints a table, up to the given a/h.
 type Table = fn(usize);
 
-const TABLES: [(&str, Table); 13] = [
+const TABLES: [(&str, Table); 18] = [
     ("triangular", triangular),
     ("erpf1", erpf1),
     ("erpf2", |finest| erpf2(finest, "ERPF2, direct inner solves", "", ERPF2_DIRECT)),
@@ -70,6 +72,11 @@ const TABLES: [(&str, Table); 13] = [
     ("eigenvalues", checked_tables::eigenvalues),
     ("growth", checked_tables::growth),
     ("sequential", accelerators),
+    ("single-fault", fault_tables::single_fault),
+    ("cube", fault_tables::cube),
+    ("injection", fault_tables::injection),
+    ("cracks", fault_tables::cracks),
+    ("two-fractures", fault_tables::two_fractures),
 ];
 
 fn main() -> Result<()> {

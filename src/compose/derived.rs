@@ -80,17 +80,21 @@ pub struct Drift {
 impl Drift {
     /// Collective. Notes the new state if it returns true. Unless `lazy`, any change counts.
     pub fn exceeded(&mut self, ctx: &Context, matrix: &Matrix, lazy: bool) -> Result<bool> {
+        let is_square =
+            matrix.scalar_rows() == matrix.scalar_columns() && matrix.shape().height == matrix.shape().width;
+        self.exceeded_by(ctx, matrix, lazy, if is_square { Matrix::diagonal } else { row_sums })
+    }
+
+    /// The same for a matrix that can change beside its diagonal alone, as a stiffness does when a contact slips.
+    pub fn exceeded_anywhere(&mut self, ctx: &Context, matrix: &Matrix, lazy: bool) -> Result<bool> {
+        self.exceeded_by(ctx, matrix, lazy, row_sums)
+    }
+
+    fn exceeded_by(&mut self, ctx: &Context, matrix: &Matrix, lazy: bool, measure: Measure) -> Result<bool> {
         if self.version == matrix.version() {
             return Ok(false);
         }
-        let sizes = if matrix.scalar_rows() == matrix.scalar_columns() && matrix.shape().height == matrix.shape().width
-        {
-            matrix.diagonal(ctx)?
-        } else {
-            let mut sums = Buffer::zeros(ctx, matrix.scalar_rows())?;
-            matrix.add_row_sums(ctx, &Buffer::zeros(ctx, matrix.scalar_columns())?, &mut sums, |value, _| value.abs());
-            sums
-        };
+        let sizes = measure(matrix, ctx)?;
         let near = |(new, old): (&f64, &f64)| (new - old).abs() <= SLIGHT * old.abs();
         let slight = lazy && sizes.len() == self.sizes.len() && sizes.iter().zip(self.sizes.iter()).all(near);
         let slight = ctx.ranks().all(slight)?;
@@ -99,4 +103,13 @@ impl Drift {
         }
         Ok(!slight)
     }
+}
+
+type Measure = fn(&Matrix, &Context) -> Result<Buffer<f64>>;
+
+/// Of the magnitudes.
+fn row_sums(matrix: &Matrix, ctx: &Context) -> Result<Buffer<f64>> {
+    let mut sums = Buffer::zeros(ctx, matrix.scalar_rows())?;
+    matrix.add_row_sums(ctx, &Buffer::zeros(ctx, matrix.scalar_columns())?, &mut sums, |value, _| value.abs());
+    Ok(sums)
 }

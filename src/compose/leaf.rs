@@ -8,7 +8,7 @@ use super::{Preconditioner, Setup};
 use crate::error::Result;
 use crate::inner::{BlockSolver, Distributed, NearNull, Renewal};
 use crate::sparse::{Context, Matrix, Spread};
-use crate::system::{Grid, Kind, Part};
+use crate::system::{Grid, Kind, Part, Role};
 
 pub struct Leaf {
     /// The prefix of its options.
@@ -28,14 +28,23 @@ impl Leaf {
 
     /// For a matrix with a block row for each node of `part`.
     pub fn update_on(&mut self, setup: &Setup<'_>, part: &Part, matrix: &Matrix) -> Result<()> {
-        let lazy = setup.renewal == Renewal::Follow;
-        if part.kind == Kind::Mechanics && !self.drift.exceeded(setup.ctx, matrix, lazy)? && lazy {
+        let (is_rock, lazy) = (part.kind == Kind::Mechanics, setup.renewal == Renewal::Follow);
+        let is_faulted = is_rock && part.faults.any();
+        let has_moved = if is_faulted { Drift::exceeded_anywhere } else { Drift::exceeded };
+        if is_rock && !has_moved(&mut self.drift, setup.ctx, matrix, lazy)? && lazy {
             return Ok(());
         }
+        // Multigrid would follow only the rows whose diagonal has moved, and so miss a contact that has let go.
+        let setup = &Setup { renewal: if is_faulted && lazy { Renewal::Refresh } else { setup.renewal }, ..*setup };
         self.follow_near_null(setup, part)?;
         let near_null = self.near_null.as_ref().map(|[_, own]| own).filter(|_| matrix.shape().height == part.size());
+        let is_guide = |own: &&Matrix| {
+            let is_alike = part.labels.origin.is_none() && own.rows() == matrix.rows() && own.shape() == matrix.shape();
+            is_rock && is_alike && own.version() != matrix.version()
+        };
+        let guide = setup.stiffness.filter(is_guide);
         let outcome = match &part.spread {
-            None => self.solver.update(setup.ctx, matrix, near_null, setup.renewal),
+            None => self.solver.update_along(setup.ctx, matrix, guide, near_null, setup.renewal),
             Some(spread) => update_across_ranks(&mut self.across_ranks, &mut self.solver, setup, spread, matrix),
         };
         outcome.map_err(|mut error| {
@@ -52,7 +61,10 @@ impl Leaf {
         let own = match old {
             Some([old, own]) if Arc::ptr_eq(&old, given) || (0..part.rows()).all(|at| own.row(at) == row(at)) => own,
             _ if origin.is_none() => Arc::clone(given),
-            _ => Arc::new(NearNull::from_fn(setup.ctx, part.rows(), given.count(), |at, vector| row(at)[vector])?),
+            _ => {
+                let own = NearNull::from_fn(setup.ctx, part.rows(), given.count(), |at, vector| row(at)[vector])?;
+                Arc::new(own.except(setup.ctx, |row| part.labels.of(row).1 == Role::Jump)?)
+            }
         };
         self.near_null = Some([Arc::clone(given), own]);
         Ok(())

@@ -13,6 +13,7 @@ mod inverse;
 mod lasting;
 mod leaf;
 mod merged;
+mod penalty;
 mod precise;
 mod regrouped;
 mod responses;
@@ -36,6 +37,7 @@ pub use fixed_stress::{FixedStress, StressSource};
 pub use inverse::{Inverse, InverseKind, connected, members};
 pub use lasting::Lasting;
 pub use leaf::Leaf;
+pub use penalty::Penalty;
 pub use precise::Precise;
 pub use regrouped::Regrouping;
 pub use responses::sampled_terms;
@@ -49,7 +51,7 @@ pub use weights::Weighting;
 
 use crate::error::Result;
 use crate::inner::Renewal;
-use crate::sparse::{Context, Precision};
+use crate::sparse::{Context, Matrix, Precision};
 use crate::system::{Grid, Hints};
 
 /// What every part of a preconditioner is told when it is brought up to date.
@@ -59,6 +61,8 @@ pub struct Setup<'a> {
     pub renewal: Renewal,
     /// Of the blocks that couple two parts.
     pub precision: Precision,
+    /// Of a rock with contacts, before those add their springs to it.
+    pub stiffness: Option<&'a Matrix>,
 }
 
 pub trait Preconditioner: Send {

@@ -3,7 +3,7 @@
 use super::{Derived, Inverse, InverseKind, Preconditioner, Setup};
 use crate::error::Result;
 use crate::inner::{FsaiSettings, fsai_factors};
-use crate::sparse::{Context, Matrix};
+use crate::sparse::{Buffer, Context, Matrix};
 use crate::system::Grid;
 
 /// The solver of the first part, if it has one. It is up to date.
@@ -118,8 +118,8 @@ impl Schur for SparseSchur {
 /// `S = D - C U (L B)` for the factorized sparse approximate inverse `U L ≈ A⁻¹`, which is never multiplied out.
 pub struct FsaiSchur {
     settings: FsaiSettings,
-    /// `[L, U]`, and the version of `A` that they belong to.
-    factors: Option<([Matrix; 2], u64)>,
+    /// `[L, U]`, the version of `A` that they belong to, and the nodes whose rows they have.
+    factors: Option<([Matrix; 2], u64, Buffer<bool>)>,
     /// `L B`, part by part.
     reduced: Vec<Derived>,
     blocks: Complements,
@@ -134,13 +134,18 @@ impl FsaiSchur {
 impl Schur for FsaiSchur {
     fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>, _: First<'_>) -> Result<()> {
         let (ctx, first, matrix) = (setup.ctx, &system.parts[0], system.diagonal(0));
-        let factors = match self.factors.take().filter(|(_, version)| *version == matrix.version()) {
-            Some((factors, _)) => factors,
+        let seen = seen_nodes(ctx, system, self.settings)?;
+        let serves = |(_, version, held): &(_, u64, Buffer<bool>)| {
+            *version == matrix.version() && held.iter().zip(seen.iter()).all(|(held, seen)| held >= seen)
+        };
+        let kept = match self.factors.take().filter(serves) {
+            Some(kept) => kept,
             None => {
-                fsai_factors(ctx, matrix, self.settings, first.size(), None).map_err(|error| first.locate(error))?
+                let factors = fsai_factors(ctx, matrix, self.settings, first.size(), None, |node| seen[node]);
+                (factors.map_err(|error| first.locate(error))?, matrix.version(), seen)
             }
         };
-        let ([lower, upper], _) = &*self.factors.insert((factors, matrix.version()));
+        let ([lower, upper], ..) = &*self.factors.insert(kept);
         self.reduced.resize_with(system.parts.len() - 1, Derived::default);
         for (column, reduced) in (1..).zip(&mut self.reduced) {
             reduced.product(ctx, Some(lower), system.block(0, column))?;
@@ -155,4 +160,19 @@ impl Schur for FsaiSchur {
     fn describe(&self) -> String {
         "Schur complement by fsai".into()
     }
+}
+
+/// The nodes whose columns of `U` can reach an entry of `C`. Beside a fracture they are few, and beside a shut one none.
+fn seen_nodes(ctx: &Context, system: &Grid<'_>, settings: FsaiSettings) -> Result<Buffer<bool>> {
+    let (pattern, growth) = (system.diagonal(0).pattern(), settings.growth());
+    let mut seen = Buffer::filled(ctx, system.parts[0].nodes, false)?;
+    for below in (1..system.parts.len()).filter_map(|part| system.block(part, 0)) {
+        let blocks = (0..below.rows()).flat_map(|row| below.blocks(row));
+        blocks.for_each(|(node, block)| seen[node] |= block.iter().any(|&value| value != 0.0));
+    }
+    for _ in 0..growth.power + growth.steps {
+        let is_near = |node: usize| seen[node] || pattern.row(node).iter().any(|&other| seen[other as usize]);
+        seen = Buffer::collect(ctx, (0..seen.len()).map(is_near))?;
+    }
+    Ok(seen)
 }

@@ -73,6 +73,18 @@ impl BlockSolver {
         near_null: Option<&Arc<NearNull>>,
         renewal: Renewal,
     ) -> Result<()> {
+        self.update_along(ctx, matrix, None, near_null, renewal)
+    }
+
+    /// [`Self::update`], where a new multigrid hierarchy takes its transfers from a `guide` with the same unknowns.
+    pub fn update_along(
+        &mut self,
+        ctx: &Context,
+        matrix: &Matrix,
+        guide: Option<&Matrix>,
+        near_null: Option<&Arc<NearNull>>,
+        renewal: Renewal,
+    ) -> Result<()> {
         let version = matrix.version();
         let kept = self.built.take().filter(|built| {
             built.shape == matrix.shape()
@@ -107,7 +119,12 @@ impl BlockSolver {
         self.built = Some(match refreshed {
             Some(built) => Built { version, ..built },
             None => Built {
-                inner: self.build(ctx, matrix, near_null.map(Arc::as_ref).filter(|_| !is_separate))?,
+                inner: self.build(
+                    ctx,
+                    matrix,
+                    guide.filter(|_| !is_separate),
+                    near_null.map(Arc::as_ref).filter(|_| !is_separate),
+                )?,
                 pattern,
                 shape,
                 built_for: version,
@@ -118,7 +135,13 @@ impl BlockSolver {
         Ok(())
     }
 
-    fn build(&self, ctx: &Context, matrix: &Matrix, near_null: Option<&NearNull>) -> Result<Box<dyn Inner>> {
+    fn build(
+        &self,
+        ctx: &Context,
+        matrix: &Matrix,
+        guide: Option<&Matrix>,
+        near_null: Option<&NearNull>,
+    ) -> Result<Box<dyn Inner>> {
         if let Some(mut host) = self.host.clone() {
             host.refresh(ctx, matrix)?;
             return Ok(Box::new(host));
@@ -127,7 +150,11 @@ impl BlockSolver {
         let precision = settings.precision.unwrap_or(Precision::Single).for_range_of(matrix);
         let pivots = if self.character == Character::General { Pivots::Any } else { Pivots::Definite };
         Ok(match settings.kind_for(self.character, matrix.scalar_rows()) {
-            InnerKind::Amg => Box::new(Amg::new(ctx, matrix, near_null, self.character, settings)?),
+            InnerKind::Amg => {
+                let weights = guide.map(|guide| row_weights(ctx, guide)).transpose()?.flatten();
+                let weighted = guide.zip(weights).map(|(guide, own)| guide.with_rows_scaled(ctx, &own)).transpose()?;
+                Box::new(Amg::new(ctx, matrix, weighted.as_ref().or(guide), near_null, self.character, settings)?)
+            }
             InnerKind::Ic => Box::new(Ic::new(ctx, matrix, settings.ic_fill, precision)?),
             InnerKind::Ilu => Box::new(Ilu::new(ctx, matrix, settings.ilu_level, pivots, precision)?),
             InnerKind::GaussSeidel => Box::new(GaussSeidel::new(ctx, matrix, precision)?),

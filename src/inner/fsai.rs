@@ -21,13 +21,15 @@ const LARGEST_STEP: f64 = 1.5;
 
 const LANCZOS_STEPS: usize = 10;
 
-/// `[L, U]`, with `width` unknowns to a block on the side of the matrix. `L` keeps the pattern of an `old` one.
+/// `[L, U]`, with `width` unknowns to a block on the side of the matrix. `L` keeps the pattern of an `old` one. The
+/// rows of nodes that are not `wanted` get only their diagonal.
 pub fn fsai_factors(
     ctx: &Context,
     matrix: &Matrix,
     settings: FsaiSettings,
     width: usize,
     old: Option<&Matrix>,
+    wanted: impl Fn(usize) -> bool + Sync,
 ) -> Result<[Matrix; 2]> {
     let (diagonal, weights) = (matrix.diagonal(ctx)?, row_weights(ctx, matrix)?);
     if let Some(row) = diagonal.iter().position(|value| !value.is_normal()) {
@@ -46,7 +48,8 @@ pub fn fsai_factors(
         patch.start(matrix.scalar_entries(row), row);
         match old {
             Some(old) => patch.fix(old.scalar_entries(row).filter(|own| own.0 < row && own.1 != 0.0).map(|own| own.0)),
-            None => patch.grow(growth, |patch| share(patch) < tolerance),
+            None if wanted(row / matrix.shape().height) => patch.grow(growth, |patch| share(patch) < tolerance),
+            None => patch.fix(std::iter::empty()),
         }
         let share = share(patch);
         let (share, count) = if share > SINGULAR && share.is_finite() { (share, usize::MAX) } else { (1.0, 0) };
@@ -92,7 +95,7 @@ impl Inner for Fsai {
     fn refresh(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()> {
         // Static patterns hold whole nodes, and adaptive ones mostly single components.
         let width = if self.settings.power > 0 { matrix.shape().width } else { 1 };
-        let [lower, upper] = fsai_factors(ctx, matrix, self.settings, width, self.first.as_ref())?;
+        let [lower, upper] = fsai_factors(ctx, matrix, self.settings, width, self.first.as_ref(), |_| true)?;
         self.lower.follow(ctx, &lower, self.precision)?;
         self.upper.follow(ctx, &upper, self.precision)?;
         self.first.get_or_insert(lower);

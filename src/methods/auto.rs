@@ -66,7 +66,7 @@ pub fn choose(parts: &[Part], findings: Findings, settings: &Settings, caution: 
         Caution::None if findings.is_undrained && settings.hosts.iter().all(Option::is_none) => {
             (Method::Rpf, "displacements, fluxes and pressures are coupled, and hardly any fluid moves in a step")
         }
-        Caution::None if has_tractions && findings.couples_contacts && findings.has_regular_contacts => {
+        Caution::None if has_tractions && findings.has_stabilized_contacts => {
             (Method::Tup, "the tractions are stabilised")
         }
         _ if has_tractions => (Method::Contact, "tractions hold the displacements"),

@@ -3,7 +3,7 @@
 use super::{Settings, rpf};
 use crate::compose::{connected, members, sampled_terms};
 use crate::error::Result;
-use crate::sparse::{Context, Matrix, dense};
+use crate::sparse::{Context, Matrix};
 use crate::system::{Grid, Kind, Part, Role};
 
 /// A cell is undrained if its storage and its flow in one step are below this share of its fixed-stress term.
@@ -22,10 +22,7 @@ pub struct Findings {
     pub is_undrained: bool,
     /// Of a single field that has no role.
     pub is_elliptic: bool,
-    /// Tractions of different contacts are coupled directly.
-    pub couples_contacts: bool,
-    /// The diagonal blocks of the tractions can be inverted.
-    pub has_regular_contacts: bool,
+    pub has_stabilized_contacts: bool,
     pub has_local_jumps: bool,
 }
 
@@ -33,26 +30,24 @@ pub fn survey(ctx: &Context, system: &Grid<'_>, settings: &Settings) -> Result<F
     if settings.method.is_some() {
         return Ok(Findings::default());
     }
-    let contacts = system.index_of(Kind::Traction).map(|index| (system.parts[index].owned(), system.diagonal(index)));
-    let (ranks, are_coupled) = (ctx.ranks(), |(owned, own): (usize, &Matrix)| own.pattern().offsets()[owned] > owned);
     Ok(Findings {
         is_undrained: is_undrained(ctx, system)?,
         is_elliptic: is_nameless(system.parts) && looks_elliptic(ctx, system)?,
-        couples_contacts: ranks.any(contacts.is_some_and(are_coupled))?,
-        has_regular_contacts: ranks.all(contacts.is_none_or(has_regular_diagonal))?,
+        has_stabilized_contacts: has_stabilized_contacts(ctx, system)?,
         // Jumps cannot be parted from the displacements on several ranks.
-        has_local_jumps: !ranks.are_several() && has_local_jumps(ctx, system)?,
+        has_local_jumps: !ctx.ranks().are_several() && has_local_jumps(ctx, system)?,
     })
 }
 
-fn has_regular_diagonal((owned, matrix): (usize, &Matrix)) -> bool {
-    let mut copy = vec![0.0; matrix.shape().area()];
-    (0..owned).all(|row| {
-        matrix.block(row, row).is_some_and(|block| {
-            copy.copy_from_slice(block);
-            dense::invert(matrix.shape().height, &mut copy)
-        })
-    })
+/// Only a stabilisation couples the tractions of different contacts. Where each traction stands alone, friction couples
+/// them too, but leaves the normal one without a diagonal.
+fn has_stabilized_contacts(ctx: &Context, system: &Grid<'_>) -> Result<bool> {
+    let contacts = system.index_of(Kind::Traction).map(|index| (system.parts[index].owned(), system.diagonal(index)));
+    let are_coupled = |(owned, matrix): (usize, &Matrix)| matrix.pattern().offsets()[owned] > owned;
+    let is_friction = |(owned, matrix): (usize, &Matrix)| {
+        matrix.shape().height == 1 && (0..owned).any(|row| matrix.block(row, row).is_none_or(|own| own[0] == 0.0))
+    };
+    Ok(ctx.ranks().any(contacts.is_some_and(are_coupled))? && !ctx.ranks().any(contacts.is_some_and(is_friction))?)
 }
 
 /// True of jumps that belong to cells, and false of those on nodes, whose block is a stiffness of its own.

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::inner::Renewal;
 use crate::methods::{Caution, Choice, Findings, Method, Recipe, Rock, Settings, assemble, choose, survey};
 use crate::sparse::{Context, Isa, Precision};
-use crate::system::Canonical;
+use crate::system::{Canonical, Kind};
 
 /// What a rebuild costs beyond a refresh, in applications. Counting instead of timing keeps runs reproducible.
 const REBUILD_COST: f64 = 20.0;
@@ -145,10 +145,13 @@ impl Engine {
     pub fn renew(&mut self, ctx: &Context, system: &Canonical, renewal: Renewal) -> Result<()> {
         // A rank cannot see what holds a body that reaches beyond its ghosts.
         if system.parts()[0].faults.any() && !ctx.ranks().are_several() {
-            check_supports(ctx, &system.grid())?;
+            check_supports(ctx, &system.grid(), &system.hints, self.method == Method::Fault)?;
         }
-        let setup = Setup { ctx, hints: &system.hints, renewal, precision: self.precision };
-        self.preconditioner.update(&setup, &system.grid())?;
+        let grid = system.grid();
+        let rock = grid.index_of(Kind::Mechanics).filter(|_| grid.parts[0].faults.tractions);
+        let stiffness = rock.map(|rock| grid.diagonal(rock));
+        let setup = Setup { ctx, hints: &system.hints, renewal, precision: self.precision, stiffness };
+        self.preconditioner.update(&setup, &grid)?;
         self.version = system.version();
         if renewal == Renewal::Rebuild {
             (self.built_for, self.pace, self.wasted) = (self.version, None, 0.0);

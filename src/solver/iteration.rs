@@ -238,12 +238,20 @@ impl Iteration<'_> {
         let Vectors { x, r, z, weights: next_r, previous: next_z, .. } = &mut *self.vectors;
         self.operators.precondition(r, z);
         let mut sizes = typical_sizes(ctx, layout, |row| x[row] + z[row]);
-        if sizes.contains(&0.0) {
-            // A triangular preconditioner needs a second step to reach a field that has no source of its own.
+        let (is_unreached, has_contacts) = (sizes.contains(&0.0), layout.part(Kind::Traction).is_some());
+        if is_unreached || has_contacts {
             self.operators.residual(r, z, next_r);
+        }
+        // The rows of contacts see no pressure, so a rock with a faint load of its own would give them huge weights.
+        let is_faint = layout.part(Kind::Mechanics).filter(|_| has_contacts).is_some_and(|rock| {
+            vector::norm(ctx, &next_r[rock.span()]) > OUTGROWN * vector::norm(ctx, &r[rock.span()])
+        });
+        if is_unreached || is_faint {
+            // A triangular preconditioner needs a second step to reach a field that has no source of its own.
             self.operators.precondition(next_r, next_z);
             let later = typical_sizes(ctx, layout, |row| next_z[row]);
-            sizes.iter_mut().zip(later).filter(|(size, _)| **size == 0.0).for_each(|(size, later)| *size = later);
+            let missed = sizes.iter_mut().zip(later).filter(|(size, _)| is_faint || **size == 0.0);
+            missed.for_each(|(size, later)| *size = size.max(later));
         }
         let is_finite = sizes.iter().all(|size| size.is_finite());
         if is_finite {

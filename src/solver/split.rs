@@ -47,7 +47,8 @@ fn pressure_terms(ctx: &Context, system: &Canonical, settings: &Settings) -> Res
         return Err(Error::bad_data("a fixed-stress term needs the roles displacement and pressure"));
     };
     let grid = whole.window(mechanics..whole.parts.len());
-    let setup = Setup { ctx, hints: &system.hints, renewal: Renewal::Rebuild, precision: Precision::Double };
+    let setup =
+        Setup { ctx, hints: &system.hints, renewal: Renewal::Rebuild, precision: Precision::Double, stiffness: None };
     let solver = BlockSolver::new(settings.inner[Block::Mechanics as usize], Character::Elasticity);
     let mut leaf = Leaf::new(Block::Mechanics.word(), solver);
     let is_measured =

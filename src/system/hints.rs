@@ -43,8 +43,16 @@ impl Hints {
         if versions[..2] != self.versions[..2] {
             let part = layout.part(Kind::Mechanics).unwrap_or(&layout.parts[layout.parts.len() - 1]);
             let vectors = near_null_vectors(ctx, layout, part, description)?;
-            // Multigrid across ranks knows only the translations.
-            self.near_null = vectors.filter(|_| !ctx.ranks().are_several()).map(|own| (part.kind, Arc::new(own)));
+            let is_jump = |row: usize| part.labels.of(row).1 == Role::Jump;
+            let vectors = match vectors {
+                // Multigrid across ranks knows only the translations.
+                _ if ctx.ranks().are_several() => None,
+                // Multigrid adds the translations by itself, but must be told where they end.
+                None if part.labels.has(Role::Jump) => Some(NearNull::from_fn(ctx, part.rows(), 1, |_, _| 0.0)?),
+                vectors => vectors,
+            };
+            let vectors = vectors.map(|vectors| vectors.except(ctx, is_jump)).transpose()?;
+            self.near_null = vectors.map(|vectors| (part.kind, Arc::new(vectors)));
         }
         if ctx.ranks().any(versions[2] != self.versions[2])? {
             self.fixed_stress = per_cell(ctx, layout, cells, fixed_stress, "the fixed-stress terms", Shape::square)?;

@@ -4,6 +4,7 @@
 mod assembly;
 mod cantilever;
 mod dense;
+mod faults;
 mod newton;
 mod physics;
 mod reservoir;

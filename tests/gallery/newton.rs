@@ -43,18 +43,17 @@ fn iterate(simulation: &mut Simulation) {
     simulation.update(&increment).unwrap();
 }
 
-fn rows_with(system: &LinearSystem, role: Role) -> Vec<usize> {
+pub fn rows_with(system: &LinearSystem, role: Role) -> Vec<usize> {
     (0..system.rhs.len()).filter(|&row| system.roles.contains(&(system.labels[row], role))).collect()
 }
 
 /// Central differences along a random direction in each label's unknowns, judged row by row.
-fn assert_jacobian_is_the_derivative(simulation: &Simulation) {
+pub fn assert_jacobian_is_the_derivative(simulation: &Simulation, size: impl Fn(Role) -> f64) {
     let system = simulation.system().unwrap();
     let mut random = fastrand::Rng::with_seed(1);
     for &(label, role) in &system.roles {
-        let size = if role == Role::Temperature { 1e-5 } else { 1e-8 };
         let in_label = system.labels.iter().map(|&other| f64::from(other == label));
-        let direction: Vec<_> = in_label.map(|chosen| chosen * size * (random.f64() - 0.5)).collect();
+        let direction: Vec<_> = in_label.map(|chosen| chosen * size(role) * (random.f64() - 0.5)).collect();
         let [ahead, behind] = [1.0, -1.0].map(|sign| {
             let mut moved = simulation.clone();
             moved.update(&direction.iter().map(|change| sign * change).collect::<Vec<_>>()).unwrap();
@@ -73,17 +72,18 @@ fn assert_jacobian_is_the_derivative(simulation: &Simulation) {
 
 #[test]
 fn jacobians_match_finite_differences() {
+    let size = |role| if role == Role::Temperature { 1e-5 } else { 1e-8 };
     for (mut simulation, steps) in
         [(two_phase(Injector::Rate), 6), (two_phase(Injector::Pressure), 4), (staircase(8), 1)]
     {
         advance(&mut simulation, steps);
         iterate(&mut simulation);
-        assert_jacobian_is_the_derivative(&simulation);
+        assert_jacobian_is_the_derivative(&simulation, size);
     }
     // Within a step, oil that has just appeared has a saturation of exactly zero, where there is no derivative.
     let mut simulation = thermal();
     advance(&mut simulation, 4);
-    assert_jacobian_is_the_derivative(&simulation);
+    assert_jacobian_is_the_derivative(&simulation, size);
 }
 
 #[test]

@@ -8,6 +8,8 @@ mod answers;
 mod beams;
 #[path = "../../examples/paper_tables/counts.rs"]
 mod counts;
+#[path = "../../examples/paper_tables/faults.rs"]
+mod faults;
 #[path = "../../examples/paper_tables/growth.rs"]
 #[expect(dead_code, reason = "tests do not look at times")]
 mod growth;
@@ -17,6 +19,7 @@ mod inverses;
 mod spectrum;
 
 mod approximate_inverse;
+mod contact;
 mod double_saddle;
 mod every_form;
 mod hybrid;

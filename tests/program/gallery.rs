@@ -1,3 +1,4 @@
+use porolith::gallery::faults::{Filling, PressurisedCrack, TwoFractures};
 use porolith::gallery::{Cantilever, Constraints, Discretization, Elements, Flow, Layered, Thermal};
 use porolith::io::LinearSystem;
 
@@ -54,4 +55,41 @@ fn impossible_problems_are_refused() {
     shell.assert_refused("gallery thermal heat --cells 3", "an even number");
     shell.assert_refused("gallery two-phase flood --cells 2x9x1", "3 x 3 cells");
     shell.assert_refused("gallery two-phase flood --cells 9x9", "three counts");
+}
+
+#[test]
+fn a_fault_problem_writes_its_search_for_the_contact_states_or_only_the_end_of_it() {
+    let shell = Shell::new();
+    let said = shell.run("gallery two-fractures all");
+    let count = shell.path("all").read_dir().unwrap().count();
+    assert_contains(&said, &format!("{count} systems, ending with 2 contacts stuck, 18 slipping and 4 open"));
+    shell.run("gallery two-fractures last --settled");
+    assert_eq!(shell.path("last").read_dir().unwrap().count(), 1);
+    let [all, last] = ["all", "last"].map(|run| LinearSystem::read(shell.path(&format!("{run}/{count:03}"))).unwrap());
+    assert!(all == last);
+
+    shell.expect(1, "gallery two-fractures failed --settled --set max_iterations=1");
+    assert!(shell.path("failed/001").exists());
+}
+
+#[test]
+fn flags_reach_the_fault_problems() {
+    let shell = Shell::new();
+    let (mut block, mut crack) = (TwoFractures::default(), PressurisedCrack::default());
+    (block.cells, block.filling, block.dt, crack.cells, crack.angle) = (4, Filling::Heat, Some(60.0), 15, -30.0);
+    shell.run("gallery two-fractures block --cells 4 --filling heat --dt 60");
+    shell.run("gallery pressurised-crack crack --cells 15 --angle -30");
+    for (folder, simulation) in [("block/001", block.simulation()), ("crack/001", crack.simulation())] {
+        assert!(Some(&LinearSystem::read(shell.path(folder)).unwrap()) == simulation.unwrap().system(), "{folder}");
+    }
+}
+
+#[test]
+fn impossible_fault_problems_are_refused() {
+    let shell = Shell::new();
+    shell.assert_refused("gallery single-fault fault --cells 3", "a multiple of 2 cells");
+    shell.assert_refused("gallery fractured-cube cube --cells 0", "a multiple of 10 cells");
+    shell.assert_refused("gallery two-fractures block --filling heat --dt -1", "positive and finite, not -1");
+    shell.assert_refused("gallery compressed-crack crack --faces 100000000000", "to 65536");
+    shell.assert_refused("gallery pressurised-crack crack --cells 10", "an odd number");
 }

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use fastrand::Rng;
 use porolith::Role;
+use porolith::gallery::faults::{Filling, PressurisedCrack, SingleFault, TwoFractures};
 use porolith::gallery::*;
 use porolith::io::{LinearSystem, write_vector};
 use tempfile::NamedTempFile;
@@ -42,7 +43,8 @@ fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
 /// Contrasts up to 1e12 from cell to cell, and the vertical flow of cells up to 100 times thinner. The file must outlive
 /// the problem's set-up.
 fn harsh_rock(random: &mut Rng, cells: [usize; 3], permeability: &mut Permeability) -> NamedTempFile {
-    let (file, contrast, thinness) = (NamedTempFile::new().unwrap(), between(random, 0.0, 12.0), between(random, 0.0, 4.0));
+    let (file, contrast, thinness) =
+        (NamedTempFile::new().unwrap(), between(random, 0.0, 12.0), between(random, 0.0, 4.0));
     let level: Vec<_> = (0..cells.iter().product()).map(|_| 1e3 / contrast.powf(random.f64())).collect();
     let vertical = level.iter().map(|value| value * thinness).collect();
     write_vector(file.path(), &[level.clone(), level, vertical].concat()).unwrap();
@@ -164,6 +166,7 @@ macro_rules! sequence {
 
 pub struct Urn {
     multiphase: Vec<Sequence>,
+    faults: Vec<Sequence>,
 }
 
 impl Urn {
@@ -174,13 +177,22 @@ impl Urn {
             sequence!(8, Staircase { cells: 8 }),
             sequence!(12, Thermal { cells: 4 }),
         ];
-        Self { multiphase }
+        let faults = vec![
+            sequence!(6, SingleFault { cells: 2 }),
+            sequence!(6, TwoFractures { cells: 12 }),
+            sequence!(6, TwoFractures { cells: 8, filling: Filling::OnePhase }),
+            sequence!(6, TwoFractures { cells: 8, filling: Filling::TwoPhases }),
+            sequence!(6, TwoFractures { cells: 8, filling: Filling::Heat }),
+            sequence!(1, PressurisedCrack { cells: 15, angle: 30.0 }),
+        ];
+        Self { multiphase, faults }
     }
 
     pub fn draw(&self, seed: u64) -> Draw {
         let random = &mut Rng::with_seed(seed);
         let flows: [&[_]; 2] = [&[Flow::Hybrid, Flow::HybridWithFluxes], &[Flow::Mixed, Flow::TwoPoint]];
         let mut draw = match random.usize(..10) {
+            _ if seed % 7 == 3 => Draw::jacobian("faults", &self.faults, random),
             0 | 1 => Draw::jacobian("multiphase", &self.multiphase, random),
             2 | 3 => Draw::linear("pressure", reservoir_pressure(random), random),
             4..7 => Draw::linear("hybrid", (poroelastic(random, flows[0]), Truth::Regular), random),
@@ -251,9 +263,12 @@ impl Draw {
         let first = random.usize(..rows.len());
         let of_field = || (0..rows.len()).filter(|&row| system.labels[row] == system.labels[first]);
         let second = of_field().chain([0, 1]).find(|&row| row != first && (row > first || row < 2)).unwrap();
-        let largest = |label: i32| (0..x.len()).filter(|&row| system.labels[row] == label).map(|row| x[row].abs()).fold(0.0, f64::max);
+        let largest = |label: i32| {
+            (0..x.len()).filter(|&row| system.labels[row] == label).map(|row| x[row].abs()).fold(0.0, f64::max)
+        };
         let gap: f64 = rows[first].iter().map(|&(column, value)| value.abs() * largest(system.labels[column])).sum();
-        (rows[second], system.rhs[second]) = (rows[first].clone(), system.rhs[first] + if gap > 0.0 { gap } else { 1.0 });
+        (rows[second], system.rhs[second]) =
+            (rows[first].clone(), system.rhs[first] + if gap > 0.0 { gap } else { 1.0 });
         (system.matrix, self.truth) = (matrix_of(&rows), Truth::Inconsistent);
     }
 

@@ -58,7 +58,8 @@ impl Elimination {
     /// `None` if the refinement does not settle, which means that double precision does not determine the solution.
     pub fn solve(&self, b: &[f64]) -> Option<Vec<f64>> {
         let mut x = vec![0.0; b.len()];
-        let scaled_norm = |x: &[f64]| x.iter().zip(&self.column_sizes).fold(0.0, |norm, (x, size)| (x * size).hypot(norm));
+        let scaled_norm =
+            |x: &[f64]| x.iter().zip(&self.column_sizes).fold(0.0, |norm, (x, size)| (x * size).hypot(norm));
         for _ in 0..10 {
             let step = self.substitute(|row| exact_residual(b[row], &self.rows[row], &x));
             x.iter_mut().zip(&step).for_each(|(x, step)| *x += step);

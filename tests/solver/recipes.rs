@@ -180,7 +180,7 @@ fn random_recipe(random: &mut fastrand::Rng, depth: usize) -> String {
     let groups = "mechanics mechanics flux cells cells face_pressure traction local jump pressure transport temperature \
                   displacement_x 0 1 2 flux+cells cells+mechanics traction+mechanics pressure+face_pressure";
     let schurs = "none fixed-stress fixed-stress(source=probed) fixed-stress(source=diagonal) local-blocks commutator \
-                  fsai(steps=2) exact diagonal blocks(0.5) l1 lumped";
+                  fsai(steps=2) exact diagonal blocks(0.5) l1 lumped penalty";
     let inners = "auto auto auto amg ic ilu gauss-seidel jacobi chebyshev fsai(power=1) direct mechanics:amg flow:ilu";
     let mut word = |words: &'static str| random.choice(Vec::from_iter(words.split_whitespace())).unwrap();
     let (group, schur, inner) = (word(groups), word(schurs), word(inners));

@@ -171,7 +171,11 @@ pub fn disguised(system: &LinearSystem, random: &mut fastrand::Rng) -> LinearSys
     disguised_by(system, random, |random| 10f64.powf(24.0 * random.f64() - 12.0))
 }
 
-pub fn disguised_by(system: &LinearSystem, random: &mut fastrand::Rng, unit: fn(&mut fastrand::Rng) -> f64) -> LinearSystem {
+pub fn disguised_by(
+    system: &LinearSystem,
+    random: &mut fastrand::Rng,
+    unit: fn(&mut fastrand::Rng) -> f64,
+) -> LinearSystem {
     let count = system.labels.iter().max().unwrap() + 1;
     let is_component =
         |label: i32| system.roles.iter().any(|(own, role)| *own == label && role.name().starts_with("displacement"));
@@ -182,8 +186,7 @@ pub fn disguised_by(system: &LinearSystem, random: &mut fastrand::Rng, unit: fn(
             .map(|label| own[if is_component(label) { first_component } else { label } as usize])
             .collect::<Vec<_>>()
     };
-    let factor =
-        |random: &mut fastrand::Rng| unit(random) * if random.bool() { 1.0 } else { -1.0 };
+    let factor = |random: &mut fastrand::Rng| unit(random) * if random.bool() { 1.0 } else { -1.0 };
     let (mut rows, mut columns, ranks) = (draw(&factor), draw(&factor), draw(&|random| random.f64()));
     // Labels that share a role, such as the pressures of rock and fracture, share their units too.
     let role = |label: usize| {

@@ -21,7 +21,8 @@ const ALLOWED_ERROR: f64 = 1e-4;
 
 /// The largest relative 2-norm of `deviation` over the fields, which are the labels, or the vectors that they make up.
 fn worst_share(draw: &Draw, exact: &[f64], deviation: impl Fn(usize) -> f64) -> f64 {
-    let field = |&(label, role): &(i32, _)| (label, vector_of(role).map_or(label.to_string(), |vector| vector.to_string()));
+    let field =
+        |&(label, role): &(i32, _)| (label, vector_of(role).map_or(label.to_string(), |vector| vector.to_string()));
     let fields: BTreeMap<i32, String> = draw.system.roles.iter().map(field).collect();
     let mut norms = BTreeMap::<_, [f64; 2]>::new();
     for (row, label) in draw.system.labels.iter().enumerate() {
@@ -76,12 +77,18 @@ fn converged_means_right_in_every_field() {
     for seed in seeds() {
         let draw @ Draw { family, system, truth, twists, .. } = &urn.draw(seed);
         let (tally, is_well_posed) = (tallies.entry(*family).or_default(), system.solution.is_some());
-        let uncertainty = system.solution.as_ref().map_or(f64::NAN, |x| worst_share(draw, x, |row| draw.uncertainty[row]));
+        let uncertainty =
+            system.solution.as_ref().map_or(f64::NAN, |x| worst_share(draw, x, |row| draw.uncertainty[row]));
         (tally.draws, tally.well_posed) = (tally.draws + 1, tally.well_posed + usize::from(is_well_posed));
         for (limit, converged) in LIMITS.into_iter().zip(&mut tally.converged) {
-            let case = format!("seed {seed}, {family}, {truth:?}, {} rows, uncertain {uncertainty:.0e}, {twists:?}, {limit}", system.rhs.len());
+            let case = format!(
+                "seed {seed}, {family}, {truth:?}, {} rows, uncertain {uncertainty:.0e}, {twists:?}, {limit}",
+                system.rhs.len()
+            );
             match attempt(draw, limit) {
-                Ok((error, report)) if error > ALLOWED_ERROR => wrong.push(format!("WRONG {case}: error {error:.1e}: {report}")),
+                Ok((error, report)) if error > ALLOWED_ERROR => {
+                    wrong.push(format!("WRONG {case}: error {error:.1e}: {report}"))
+                }
                 Ok((error, _)) => (*converged, tally.worst_error) = (*converged + 1, tally.worst_error.max(error)),
                 Err(why) if is_well_posed => println!("{case}: {why}"),
                 Err(_) => {}

@@ -52,7 +52,6 @@ int main(int argc, char **argv)
   KSPConvergedReason reason;
   PetscInt rows, iterations;
   Mat matrix, approximation;
-  PetscViewer file;
   IS displacements = NULL;
   Vec b, x;
   KSP ksp;
@@ -80,8 +79,6 @@ int main(int argc, char **argv)
   PetscCall(KSPGetConvergedReason(ksp, &reason));
   PetscCall(KSPGetIterationNumber(ksp, &iterations));
   PetscCall(print_totals(reason > 0, iterations, seconds, 0));
-  PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, "x", FILE_MODE_WRITE, &file));
-  PetscCall(VecView(x, file));
-  PetscCall(PetscViewerDestroy(&file));
+  PetscCall(save_vector("x", x));
   return PetscFinalize();
 }

@@ -1,4 +1,4 @@
-/* What both peers need: their input from the working directory, and the line that they print. */
+/* What the peers need: their input from the working directory, and the line that they print. */
 #ifndef PEER_H
 #define PEER_H
 
@@ -38,6 +38,15 @@ static inline PetscErrorCode load_vector(const char *name, Mat like, Vec *vector
   PetscCall(MatCreateVecs(like, vector, NULL));
   PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, name, FILE_MODE_READ, &file));
   PetscCall(VecLoad(*vector, file));
+  return PetscViewerDestroy(&file);
+}
+
+static inline PetscErrorCode save_vector(const char *name, Vec vector)
+{
+  PetscViewer file;
+
+  PetscCall(PetscViewerBinaryOpen(PETSC_COMM_WORLD, name, FILE_MODE_WRITE, &file));
+  PetscCall(VecView(vector, file));
   return PetscViewerDestroy(&file);
 }
 

@@ -6,13 +6,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 use porolith::gallery::{
     Cantilever, Constraints, Discretization, Elements, Flow, Footing, Injector, Layered, Mandel, Model, Modulus,
-    Permeability, Plate, Reservoir, Simulation, Staircase, Thermal, TwoPhase,
+    Permeability, Plate, Reservoir, Staircase, Thermal, TwoPhase,
 };
 
-use crate::failure::{Failure, Result};
-use crate::input::{Settings, solve_loaded};
-use crate::progress::Bar;
+use crate::failure::Result;
 use crate::say;
+use crate::sequence::Sequence;
 
 /// In seconds: the steps of the papers on Mandel's slab and the footing and on the cantilever, and a day.
 const SOIL_STEP: f64 = 4.5;
@@ -137,17 +136,17 @@ impl Problem {
                 let mut it = TwoPhase::default();
                 (it.cells, it.permeability, it.injector) = (rock.cells, rock.permeability(), injector);
                 it.steps = run.steps.unwrap_or(it.steps);
-                run.write(it.simulation()?, it.steps)
+                run.sequence.write(it.simulation()?, it.steps)
             }
             Self::Staircase { cells, run } => {
                 let mut it = Staircase::default();
                 (it.cells, it.steps) = (cells, run.steps.unwrap_or(it.steps));
-                run.write(it.simulation()?, it.steps)
+                run.sequence.write(it.simulation()?, it.steps)
             }
             Self::Thermal { cells, run } => {
                 let mut it = Thermal::default();
                 (it.cells, it.steps) = (cells, run.steps.unwrap_or(it.steps));
-                run.write(it.simulation()?, it.steps)
+                run.sequence.write(it.simulation()?, it.steps)
             }
         }
     }
@@ -246,40 +245,14 @@ impl Rock {
 /// The time steps of a nonlinear problem.
 #[derive(Args)]
 pub struct Run {
-    /// Where to write a system folder for each Newton iteration: 001, 002 and so on
-    folder: PathBuf,
     /// The number of time steps [default: 10 for staircase, else 6]
     #[arg(long, value_name = "N")]
     steps: Option<usize>,
     #[command(flatten)]
-    settings: Settings,
+    sequence: Sequence,
 }
 
-impl Run {
-    fn write(&self, mut simulation: Simulation, steps: usize) -> Result<()> {
-        // Folders left by a longer run would pass for the end of this one.
-        if self.folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
-            return Err(Failure::bad_input(format!("{} is not empty; write elsewhere", self.folder.display())));
-        }
-        let (bar, mut solver, mut count) = (Bar::new(), self.settings.solver()?, 0);
-        while let Some(system) = simulation.system() {
-            count += 1;
-            let (folder, step) = (self.folder.join(format!("{count:03}")), simulation.step());
-            bar.show(step as f64 / steps as f64, format!("step {}, {}", step + 1, folder.display()));
-            system.write(&folder)?;
-            self.settings.load(&mut solver, system).map_err(Failure::in_system(&folder))?;
-            let (report, increment) = solve_loaded(&mut solver, system).map_err(Failure::in_system(&folder))?;
-            if !report.converged() {
-                return Err(Failure::not_solved(format!("{}: {}", folder.display(), report.summary())));
-            }
-            simulation.update(&increment)?;
-        }
-        bar.clear();
-        say(format!("{}: {count} systems, over {:.4} days", self.folder.display(), simulation.time() / FIELD_STEP))
-    }
-}
-
-fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     choices: [(&'static str, T); N],
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.map(|(name, _)| name))

@@ -9,6 +9,7 @@ mod options;
 mod outcome;
 mod page;
 mod progress;
+mod sequence;
 mod solve;
 mod table;
 mod tune;

@@ -5,7 +5,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 /// A value with its derivatives by `N` variables.
 #[derive(Clone, Copy)]
-pub(super) struct Dual<const N: usize> {
+pub(in crate::gallery) struct Dual<const N: usize> {
     pub value: f64,
     pub slopes: [f64; N],
 }
@@ -21,7 +21,7 @@ impl<const N: usize> Dual<N> {
     }
 
     /// The chain rule, for a function of `self` and `other` with the given value and partial derivatives.
-    fn chain(self, other: Self, value: f64, by_self: f64, by_other: f64) -> Self {
+    pub fn chain(self, other: Self, value: f64, by_self: f64, by_other: f64) -> Self {
         Self { value, slopes: from_fn(|k| by_self * self.slopes[k] + by_other * other.slopes[k]) }
     }
 }

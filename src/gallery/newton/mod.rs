@@ -7,9 +7,10 @@ mod simulation;
 mod vag;
 
 pub(super) use compositional::Compositional;
+pub(super) use dual::Dual;
 pub(super) use flood::{Control, Flood, Skeleton, Well};
-pub(super) use simulation::Schedule;
 pub use simulation::Simulation;
+pub(super) use simulation::{Physics, Schedule};
 pub(super) use vag::Network;
 
 /// In seconds.
@@ -19,4 +20,4 @@ const MEGAPASCAL: f64 = 1e6;
 /// In m/s².
 pub(super) const GRAVITY: f64 = 9.81;
 /// The most by which one Newton iteration changes a saturation.
-const MAX_SATURATION_CHANGE: f64 = 0.2;
+pub(super) const MAX_SATURATION_CHANGE: f64 = 0.2;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
+use crate::gallery::faults::Contact;
 use crate::io::LinearSystem;
 
 /// The reduction of the residual that ends a time step.
@@ -22,6 +23,19 @@ pub(in crate::gallery) trait Physics: Send + Sync {
     fn unknowns(&self, state: &[f64]) -> Vec<f64>;
 
     fn update(&self, state: &mut [f64], increment: &[f64]);
+
+    /// Revises the active set after an update, and says whether it changed. A step cannot end on a change.
+    fn switch(&self, _state: &mut [f64], _before: &[f64]) -> bool {
+        false
+    }
+
+    fn max_iterations(&self) -> usize {
+        MAX_ITERATIONS
+    }
+
+    fn contacts(&self, _state: &[f64]) -> Vec<Contact> {
+        Vec::new()
+    }
 }
 
 /// Time steps that double from `first_dt` up to `max_dt`.
@@ -35,7 +49,8 @@ pub(in crate::gallery) struct Schedule {
 /// A run of a nonlinear problem. Solve its [`system`](Self::system), hand the solution to [`update`](Self::update),
 /// and go on until no system is left.
 ///
-/// A step ends when its residual has fallen by 1e-5. One that has not after 20 iterations is halved.
+/// A step ends when its residual has fallen by 1e-5. One that has not after 20 iterations is halved. With contact
+/// the states must have settled too, and the limit is 50.
 #[derive(Clone)]
 pub struct Simulation {
     physics: Arc<dyn Physics>,
@@ -92,6 +107,11 @@ impl Simulation {
         self.physics.unknowns(&self.state)
     }
 
+    /// The current state of each node pair, face or cut cell of the fractures, if the rock has any that can move.
+    pub fn contacts(&self) -> Vec<Contact> {
+        self.physics.contacts(&self.state)
+    }
+
     /// Adds the solution of the current system to the unknowns, limiting changes of saturation, and linearises again.
     pub fn update(&mut self, increment: &[f64]) -> Result<()> {
         let rows = self.system.as_ref().ok_or_else(|| Error::misuse("the simulation has ended"))?.rhs.len();
@@ -102,11 +122,12 @@ impl Simulation {
             return Err(Error::bad_data(format!("the increment is {} in row {row}", increment[row])));
         }
         self.physics.update(&mut self.state, increment);
+        let switched = self.physics.switch(&mut self.state, &self.before);
         self.iteration += 1;
         let residual = self.linearize()?;
-        if residual <= NEWTON_TOLERANCE * self.first_residual {
+        if !switched && residual <= NEWTON_TOLERANCE * self.first_residual {
             self.accept_step()
-        } else if self.iteration == MAX_ITERATIONS || !residual.is_finite() {
+        } else if self.iteration == self.physics.max_iterations() || !residual.is_finite() {
             self.cut_step()
         } else {
             Ok(())
@@ -139,11 +160,13 @@ impl Simulation {
         Ok(())
     }
 
-    /// Replaces the system, and gives the norm of its residual.
+    /// Replaces the system, and gives the norm of its residual, weighted if it has weights.
     fn linearize(&mut self) -> Result<f64> {
         // The old matrix goes first, so that there are never two.
         self.system = None;
         let system = self.physics.linearize(&self.state, &self.before, self.time + self.dt, self.dt)?;
-        Ok(self.system.insert(system).rhs.iter().map(|value| value * value).sum::<f64>().sqrt())
+        let LinearSystem { rhs, residual_weights, .. } = self.system.insert(system);
+        let weight = |row: usize| residual_weights.as_ref().map_or(1.0, |weights| weights[row]);
+        Ok(rhs.iter().enumerate().map(|(row, value)| (weight(row) * value).powi(2)).sum::<f64>().sqrt())
     }
 }

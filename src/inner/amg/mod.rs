@@ -80,16 +80,19 @@ pub struct Amg {
 }
 
 impl Amg {
+    /// The transfers are those of the `guide`, if there is one. A rock without its contacts gives aggregates that end
+    /// at the faults, so that the coarse levels can slip and open, whichever contacts do so later.
     pub fn new(
         ctx: &Context,
         matrix: &Matrix,
+        guide: Option<&Matrix>,
         near_null: Option<&NearNull>,
         character: Character,
         settings: &InnerSettings,
     ) -> Result<Self> {
         let plan = Plan::new(matrix, near_null, character, settings);
         let near_null = near_null.filter(|_| settings.amg.rigid_body_modes != Some(false));
-        let (transfers, modes) = coarsen(ctx, matrix, near_null, &plan)?;
+        let (transfers, modes) = coarsen(ctx, matrix, guide, near_null, &plan)?;
         let mut amg = Self { plan, transfers, levels: Vec::new(), coarsest: None, modes };
         amg.invert_coarsest(ctx, matrix)?;
         let precision = match settings.precision {
@@ -221,10 +224,15 @@ impl Inner for Amg {
 impl Transfer {
     fn new(ctx: &Context, matrix: &Matrix, prolong: Matrix<f32>) -> Result<Self> {
         let restrict = prolong.transposed(ctx)?;
-        let mut coarse = Product::of(&restrict, matrix, &prolong).compute(ctx)?;
-        pin_unused_rows(ctx, &mut coarse);
+        let coarse = galerkin(ctx, &restrict, matrix, &prolong)?;
         Ok(Self { prolong, restrict, coarse, diagonal: matrix.diagonal(ctx)? })
     }
+}
+
+fn galerkin(ctx: &Context, restrict: &Matrix<f32>, matrix: &Matrix, prolong: &Matrix<f32>) -> Result<Matrix> {
+    let mut coarse = Product::of(restrict, matrix, prolong).compute(ctx)?;
+    pin_unused_rows(ctx, &mut coarse);
+    Ok(coarse)
 }
 
 impl Plan {
@@ -295,6 +303,7 @@ fn on_level(depth: usize, mut error: crate::Error) -> crate::Error {
 fn coarsen(
     ctx: &Context,
     finest: &Matrix,
+    guide: Option<&Matrix>,
     near_null: Option<&NearNull>,
     plan: &Plan,
 ) -> Result<(Vec<Transfer>, usize)> {
@@ -304,14 +313,16 @@ fn coarsen(
     };
     let (mut transfers, count) = (Vec::new(), modes.as_ref().map_or(1, NearNull::count));
     let truncation = if plan.is_aggressive { Truncation::LEAN } else { Truncation::USUAL };
+    let (mut finest_guide, mut coarse_guide) = (guide.filter(|_| modes.is_some()), None);
     for depth in 0..MOST_LEVELS {
         let matrix = matrix_at(finest, &transfers, transfers.len());
         if matrix.scalar_rows() <= plan.coarsest_rows() {
             break;
         }
+        let guide = finest_guide.take().or(coarse_guide.as_ref());
         let threshold = plan.settings.amg.threshold;
         let prolong = match &mut modes {
-            Some(modes) => aggregation::prolongator(ctx, matrix, modes, threshold),
+            Some(modes) => aggregation::prolongator(ctx, guide.unwrap_or(matrix), modes, threshold),
             None => classical::prolongator(ctx, matrix, threshold, truncation),
         };
         let prolong = prolong.map_err(|error| on_level(depth, error))?;
@@ -320,13 +331,22 @@ fn coarsen(
         }
         let transfer = if depth == 1 && plan.is_aggressive {
             let Transfer { prolong: first, .. } = transfers.remove(0);
-            Transfer::new(ctx, finest, classical::merged(ctx, &first, &prolong)?)
+            Transfer::new(ctx, finest, classical::merged(ctx, &first, &prolong)?)?
         } else {
-            Transfer::new(ctx, matrix, prolong)
+            Transfer::new(ctx, matrix, prolong)?
         };
-        transfers.push(transfer?);
+        let guide = guide.filter(|_| transfer.coarse.scalar_rows() > plan.coarsest_rows());
+        let next = guide.map(|guide| galerkin(ctx, &transfer.restrict, guide, &transfer.prolong));
+        // A piece of rock that has shrunk to one node can join the others only through its contacts.
+        coarse_guide = next.transpose()?.filter(has_no_lone_node);
+        transfers.push(transfer);
     }
     Ok((transfers, count))
+}
+
+fn has_no_lone_node(matrix: &Matrix) -> bool {
+    let couples = |block: &[f64]| block.iter().any(|&value| value != 0.0);
+    (0..matrix.rows()).all(|node| matrix.blocks(node).any(|(other, block)| other != node && couples(block)))
 }
 
 /// An aggregate too small or too constrained to hold every mode leaves zero rows; they get a diagonal.

@@ -7,6 +7,8 @@ use crate::sparse::{Buffer, Context, MAX_BLOCK, Matrix};
 pub struct NearNull {
     count: usize,
     values: Buffer<f64>,
+    /// The rows in which all vectors are zero, constants included; empty if there are none.
+    still: Buffer<bool>,
 }
 
 impl NearNull {
@@ -20,7 +22,16 @@ impl NearNull {
         ctx.for_groups(&mut values, count, rows * count, |row, values| {
             values.iter_mut().enumerate().for_each(|(vector, entry)| *entry = value(row, vector));
         });
-        Ok(Self { count, values })
+        Ok(Self::from_values(count, values))
+    }
+
+    /// Leaves some rows out of all motions, as the jumps across a fracture are when the rock moves rigidly.
+    pub fn except(self, ctx: &Context, is_still: impl Fn(usize) -> bool) -> Result<Self> {
+        let rows = 0..self.values.len() / self.count;
+        if !rows.clone().any(&is_still) {
+            return Ok(self);
+        }
+        Ok(Self { still: Buffer::collect(ctx, rows.map(is_still))?, ..self })
     }
 
     /// The rotations of nodes in the plane or in space, about their centroid.
@@ -50,6 +61,7 @@ impl NearNull {
         let kept: Vec<_> =
             kept.into_iter().filter(|&(extra, vector)| varies(extra, vector)).take(MAX_BLOCK - size).collect();
         Self::from_fn(ctx, rows, size + kept.len(), |row, vector| match vector.checked_sub(size) {
+            _ if extra.is_some_and(|extra| extra.still.get(row) == Some(&true)) => 0.0,
             None => f64::from(row % size == vector),
             Some(index) => kept[index].0.row(row)[kept[index].1],
         })
@@ -65,6 +77,6 @@ impl NearNull {
     }
 
     pub(super) fn from_values(count: usize, values: Buffer<f64>) -> Self {
-        Self { count, values }
+        Self { count, values, still: Buffer::default() }
     }
 }

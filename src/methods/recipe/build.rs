@@ -4,8 +4,8 @@
 use super::{Complement, Recipe, Step, parse};
 use crate::compose::{
     ClosurePivots, Commutator, ContactDecoupling, Decoupled, Factorization, FixedStress, Form, FsaiSchur, InverseKind,
-    Lasting, NoSchur, Precise, Preconditioner, Regrouping, Restricted, Scaled, Scaling, Schur, Sequence, SparseSchur,
-    Stages, Transformed, Weighting,
+    Lasting, NoSchur, Penalty, Precise, Preconditioner, Regrouping, Restricted, Scaled, Scaling, Schur, Sequence,
+    SparseSchur, Stages, Transformed, Weighting,
 };
 use crate::error::{Error, Result};
 use crate::inner::Named;
@@ -20,6 +20,9 @@ const LARGEST_SETS: [usize; 2] = [400, 60];
 
 /// From here on aggressive coarsening saves CPR more in set-up and in each cycle than its extra iterations cost.
 const MANY_CELLS: usize = 50_000;
+
+/// Of the springs that stand in for contacts. Stiffer ones are closer to the truth, and harder for multigrid.
+const SOFTNESS: f64 = 0.5;
 
 pub struct Assembled {
     pub preconditioner: Box<dyn Preconditioner>,
@@ -208,11 +211,19 @@ impl Builder<'_> {
                 Box::new(FsaiSchur::new(fsai))
             }
             Complement::Exact => Box::new(exact(others, &own)),
+            Complement::Penalty
+                if [firsts[firsts.len() - 1].kind, others[0].kind] != [Kind::Traction, Kind::Mechanics] =>
+            {
+                return Err(misfit("penalty needs tractions in the group, and displacements next"));
+            }
+            Complement::Penalty => Box::new(Penalty::new(complement.number.unwrap_or(SOFTNESS))),
             Complement::By(kind) => Box::new(SparseSchur::new(kind).times(complement.number.unwrap_or(1.0))),
         };
         let (solver, first) = match (first.step, kind, firsts) {
-            (Step::Same, Complement::Exact | Complement::By(_), [_]) => (None, first.clone()),
-            (Step::Same, _, [_]) => return Err(misfit("same goes with diagonal, blocks, l1, lumped or exact")),
+            (Step::Same, Complement::Exact | Complement::Penalty | Complement::By(_), [_]) => (None, first.clone()),
+            (Step::Same, _, [_]) => {
+                return Err(misfit("same goes with diagonal, blocks, l1, lumped, penalty or exact"));
+            }
             (Step::Same, ..) => return Err(misfit("same needs a group within one part")),
             _ => self.build(first, firsts, settings).map(|(solver, first)| (Some(solver), first))?,
         };

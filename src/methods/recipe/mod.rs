@@ -55,6 +55,7 @@ enum Complement {
     Commutator,
     Fsai,
     Exact,
+    Penalty,
     By(InverseKind),
 }
 
@@ -66,6 +67,7 @@ impl Named for Complement {
         ("commutator", Self::Commutator),
         ("fsai", Self::Fsai),
         ("exact", Self::Exact),
+        ("penalty", Self::Penalty),
         ("diagonal", Self::By(InverseKind::Point)),
         ("blocks", Self::By(InverseKind::Diagonal)),
         ("l1", Self::By(InverseKind::L1)),
@@ -139,7 +141,7 @@ impl Step {
             Self::Stages => (&[Recipe; MOST_STAGES], 2, "RECIPE, RECIPE, up to 16"),
             Self::Method(Method::Cpr) => (&[Inner; 3], 0, "PRESSURE, [TEMPERATURE,] ALL"),
             Self::Method(method) if method.is_relaxed() => (&[Inner; 3], 0, "MECHANICS, FLUX, PRESSURE"),
-            Self::Schur(Complement::By(_)) => (&[Number], 0, "NUMBER"),
+            Self::Schur(Complement::By(_) | Complement::Penalty) => (&[Number], 0, "NUMBER"),
             _ => (&[], 0, ""),
         }
     }

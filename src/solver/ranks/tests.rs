@@ -1,4 +1,5 @@
 use super::testing::{Cut, Dealt, on_ranks};
+use crate::gallery::faults::{Filling, FracturedCube, TwoFractures};
 use crate::gallery::{Cantilever, Discretization, Flow, Simulation, Staircase, Thermal, TwoPhase};
 use crate::io::LinearSystem;
 use crate::{ErrorKind, Result, Reuse, Solver};
@@ -94,6 +95,23 @@ fn every_cut_gives_the_serial_solution() {
         for cut in CUTS {
             let dealt = Dealt::new(&system, cut);
             for options in methods.iter().map(|own| format!("direct_limit=50 tolerance=1e-9 {own}")) {
+                let error = difference(&system, &dealt.gather(&options, solved), &expected);
+                assert!(error < 1e-5, "{options}, {cut:?}: {error:e}");
+            }
+        }
+    }
+}
+
+#[test]
+fn contacts_in_every_state_give_the_serial_solution() {
+    let block = jacobian(TwoFractures { cells: 8, filling: Filling::OnePhase, ..Default::default() }.simulation(), 2);
+    let cube = LinearSystem { coordinates: None, ..FracturedCube::default().with_imposed_states().unwrap() };
+    let methods = ["", "method=t-u-p", "method=t-p-u", "method=fault fault.schur=local-blocks"];
+    for (system, methods, cuts) in [(block, &methods[..], &CUTS[..]), (cube, &methods[..1], &CUTS[1..2])] {
+        let expected = alone(&system, "method=direct tolerance=1e-12", solved);
+        for &cut in cuts {
+            let dealt = Dealt::new(&system, cut);
+            for options in methods.iter().map(|own| format!("tolerance=1e-9 {own}")) {
                 let error = difference(&system, &dealt.gather(&options, solved), &expected);
                 assert!(error < 1e-5, "{options}, {cut:?}: {error:e}");
             }

@@ -86,11 +86,14 @@ impl BlockSolver {
         renewal: Renewal,
     ) -> Result<()> {
         let version = matrix.version();
+        // Contacts that start to slip add couplings across a fault, which the aggregates should not follow.
+        let is_rock = self.character == Character::Elasticity;
+        let is_widened = |old: &Pattern| is_rock && matrix.pattern().includes(old);
         let kept = self.built.take().filter(|built| {
             built.shape == matrix.shape()
                 && built.near_null.as_ref().map(Arc::as_ptr) == near_null.map(Arc::as_ptr)
                 && (renewal != Renewal::Rebuild || built.built_for == version)
-                && built.pattern.same_as(matrix.pattern())
+                && (built.pattern.same_as(matrix.pattern()) || is_widened(&built.pattern))
         });
         if kept.as_ref().is_some_and(|built| built.version == version) {
             self.built = kept;
@@ -109,15 +112,15 @@ impl BlockSolver {
         let matrix = separate.as_ref().unwrap_or(matrix);
         // A refresh that fails may have been let down by what it kept.
         let refreshed = kept.and_then(|mut built| {
-            let outcome = if renewal == Renewal::Follow {
-                built.inner.follow(ctx, matrix)
-            } else {
-                built.inner.refresh(ctx, matrix)
+            let outcome = match renewal {
+                _ if !built.pattern.same_as(&pattern) => built.inner.widen(ctx, matrix),
+                Renewal::Follow => built.inner.follow(ctx, matrix).map(|()| true),
+                _ => built.inner.refresh(ctx, matrix).map(|()| true),
             };
-            outcome.is_ok().then_some(built)
+            outcome.unwrap_or(false).then_some(built)
         });
         self.built = Some(match refreshed {
-            Some(built) => Built { version, ..built },
+            Some(built) => Built { version, pattern, ..built },
             None => Built {
                 inner: self.build(
                     ctx,

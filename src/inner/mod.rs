@@ -41,6 +41,11 @@ pub trait Inner: Send {
         self.refresh(ctx, matrix)
     }
 
+    /// [`Self::refresh`] on a pattern that has grown. False if nothing is worth keeping.
+    fn widen(&mut self, _ctx: &Context, _matrix: &Matrix) -> Result<bool> {
+        Ok(false)
+    }
+
     /// `z = M⁻¹ r`. Linear, and free of allocation.
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]);
 

@@ -159,6 +159,11 @@ impl Pattern {
                 && *self.columns == *other.columns
     }
 
+    pub fn includes(&self, other: &Self) -> bool {
+        let has_row = |row: usize| other.row(row).iter().all(|&column| self.find(row, column as usize).is_some());
+        self.rows() == other.rows() && self.entries() >= other.entries() && (0..self.rows()).all(has_row)
+    }
+
     /// The transposed pattern, and for each of its entries the index of the entry that it mirrors.
     pub fn transposed(&self, ctx: &Context) -> Result<(Arc<Self>, Buffer<usize>)> {
         let mut sources = Buffer::zeros(ctx, self.entries())?;

@@ -216,16 +216,25 @@ fn a_drained_block_deforms_as_a_dry_one_and_an_undrained_one_keeps_its_fractures
     assert!(volume(&undrained).abs() < 1e-4 * volume(&dry), "{:e} and {:e}", volume(&undrained), volume(&dry));
 }
 
+/// Of the 8 x 4 cells.
+fn steady_values(filling: Filling, role: Role, dt: f64) -> Vec<f64> {
+    let start = two_fractures(4, filling, 12, Some(dt));
+    values_of(role, start.system().unwrap(), &finished(start.clone()))[..32].to_vec()
+}
+
 #[test]
-fn in_the_end_the_rock_takes_the_saturation_or_the_temperature_of_its_left_side() {
-    for (filling, role, dt, expected) in
-        [(Filling::TwoPhases, Role::Transport, 1e11, 0.35), (Filling::Heat, Role::Temperature, 1e8, 285.0)]
-    {
-        let start = two_fractures(4, filling, 12, Some(dt));
-        let values = values_of(role, start.system().unwrap(), &finished(start.clone()));
-        // Water warms by its own friction, by the drop in pressure over its heat capacity: 1.9 K.
-        let allowed = if role == Role::Temperature { 7.9e6 / 4.18e6 } else { 1e-3 };
-        assert!(values[..32].iter().all(|value| (value - expected).abs() < allowed), "{filling:?}: {values:?}");
+fn in_the_end_the_rock_takes_the_saturation_of_its_left_side() {
+    let values = steady_values(Filling::TwoPhases, Role::Transport, 1e11);
+    assert!(values.iter().all(|value| (value - 0.35).abs() < 1e-3), "{values:?}");
+}
+
+/// By the drop in pressure over its heat capacity. Heat that is conducted from the warm outlet reaches only the right half.
+#[test]
+fn in_the_end_the_cold_water_warms_by_its_own_friction() {
+    let values = steady_values(Filling::Heat, Role::Temperature, 1e8);
+    let expected = |column: usize| 285.0 + 7.9e6 / 4.18e6 * (column as f64 + 0.5) / 8.0;
+    for row in values.chunks(8) {
+        assert!((0..4).all(|column| (row[column] - expected(column)).abs() < 0.15), "{row:?}");
     }
 }
 

@@ -291,7 +291,7 @@ fn a_step_that_does_not_fit_is_named_at_the_set_up() {
         ("lower(temperature, none, ilu, ilu)", "at lower(temperature, ...): the group has no unknowns"),
         ("lower(0+1+2, none, ilu, ilu)", "the group leaves no unknowns for the rest"),
         ("lower(cells, fixed-stress, ilu, ilu)", "fixed-stress needs cells among the rest"),
-        ("lower(mechanics, fixed-stress, same, auto)", "same goes with diagonal, blocks, l1, lumped or exact"),
+        ("lower(mechanics, fixed-stress, same, auto)", "same goes with diagonal, blocks, l1, lumped, penalty or exact"),
         ("lower(mechanics, fixed-stress, amg, hybrid)", "recipe: method=hybrid does not fit a system of flux"),
         ("lower(mechanics, fixed-stress, host, auto)", "the host's solver for mechanics has not been set"),
     ] {

@@ -8,6 +8,8 @@ use crate::io::LinearSystem;
 
 /// The reduction of the residual that ends a time step.
 const NEWTON_TOLERANCE: f64 = 1e-5;
+/// A residual within this share of its terms ends one too: at a steady state it can fall no further.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// After so many iterations a step starts again at half its length.
 const MAX_ITERATIONS: usize = 20;
 const MAX_CUTS: usize = 10;
@@ -49,8 +51,8 @@ pub(in crate::gallery) struct Schedule {
 /// A run of a nonlinear problem. Solve its [`system`](Self::system), hand the solution to [`update`](Self::update),
 /// and go on until no system is left.
 ///
-/// A step ends when its residual has fallen by 1e-5. One that has not after 20 iterations is halved. With contact
-/// the states must have settled too, and the limit is 50.
+/// A step ends when its residual has fallen by 1e-5, or to rounding level. One that has not after 20 iterations is
+/// halved. With contact the states must have settled too, and the limit is 50.
 #[derive(Clone)]
 pub struct Simulation {
     physics: Arc<dyn Physics>,
@@ -125,7 +127,7 @@ impl Simulation {
         let switched = self.physics.switch(&mut self.state, &self.before);
         self.iteration += 1;
         let residual = self.linearize()?;
-        if !switched && residual <= NEWTON_TOLERANCE * self.first_residual {
+        if !switched && (residual <= NEWTON_TOLERANCE * self.first_residual || residual <= self.rounding_level()) {
             self.accept_step()
         } else if self.iteration == self.physics.max_iterations() || !residual.is_finite() {
             self.cut_step()
@@ -165,8 +167,18 @@ impl Simulation {
         // The old matrix goes first, so that there are never two.
         self.system = None;
         let system = self.physics.linearize(&self.state, &self.before, self.time + self.dt, self.dt)?;
-        let LinearSystem { rhs, residual_weights, .. } = self.system.insert(system);
-        let weight = |row: usize| residual_weights.as_ref().map_or(1.0, |weights| weights[row]);
-        Ok(rhs.iter().enumerate().map(|(row, value)| (weight(row) * value).powi(2)).sum::<f64>().sqrt())
+        let system = self.system.insert(system);
+        Ok(weighted_norm(system, |row| system.rhs[row]))
     }
+
+    fn rounding_level(&self) -> f64 {
+        let (Some(system), x) = (&self.system, self.unknowns()) else { return 0.0 };
+        let terms = |row| system.matrix.row(row).map(|(column, value)| (value * x[column]).abs()).sum();
+        Some(ROUNDING * weighted_norm(system, terms)).filter(|level| level.is_finite()).unwrap_or(0.0)
+    }
+}
+
+fn weighted_norm(system: &LinearSystem, value: impl Fn(usize) -> f64) -> f64 {
+    let weight = |row: usize| system.residual_weights.as_ref().map_or(1.0, |weights| weights[row]);
+    (0..system.rhs.len()).map(|row| (weight(row) * value(row)).powi(2)).sum::<f64>().sqrt()
 }

@@ -94,18 +94,22 @@ impl Amg {
         let near_null = near_null.filter(|_| settings.amg.rigid_body_modes != Some(false));
         let (transfers, modes) = coarsen(ctx, matrix, guide, near_null, &plan)?;
         let mut amg = Self { plan, transfers, levels: Vec::new(), coarsest: None, modes };
-        amg.invert_coarsest(ctx, matrix)?;
-        let precision = match settings.precision {
-            None if amg.condition_estimate(ctx, matrix)? > SINGLE_CONDITION => Precision::Double,
+        amg.fill_levels(ctx, matrix).map(|()| amg)
+    }
+
+    fn fill_levels(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()> {
+        self.invert_coarsest(ctx, matrix)?;
+        let precision = match self.plan.settings.precision {
+            None if self.condition_estimate(ctx, matrix)? > SINGLE_CONDITION => Precision::Double,
             chosen => chosen.unwrap_or(Precision::Single),
         };
-        for depth in 0..amg.transfers.len() + usize::from(amg.coarsest.is_none()) {
-            let here = matrix_at(matrix, &amg.transfers, depth);
-            let coarse_rows = amg.transfers.get(depth).map_or(0, |transfer| transfer.coarse.scalar_rows());
-            let level = Level::new(ctx, here, coarse_rows, depth, &plan, precision.for_range_of(here));
-            amg.levels.push(level.map_err(|error| on_level(depth, error))?);
+        for depth in 0..self.transfers.len() + usize::from(self.coarsest.is_none()) {
+            let here = matrix_at(matrix, &self.transfers, depth);
+            let coarse_rows = self.transfers.get(depth).map_or(0, |transfer| transfer.coarse.scalar_rows());
+            let level = Level::new(ctx, here, coarse_rows, depth, &self.plan, precision.for_range_of(here));
+            self.levels.push(level.map_err(|error| on_level(depth, error))?);
         }
-        Ok(amg)
+        Ok(())
     }
 
     fn invert_coarsest(&mut self, ctx: &Context, finest: &Matrix) -> Result<()> {
@@ -167,6 +171,17 @@ impl Inner for Amg {
             level.smoother.refresh(ctx, matrix_at(matrix, &self.transfers, depth))?;
         }
         self.invert_coarsest(ctx, matrix)
+    }
+
+    fn widen(&mut self, ctx: &Context, matrix: &Matrix) -> Result<bool> {
+        self.levels.clear();
+        for depth in 0..self.transfers.len() {
+            let (finer, rest) = self.transfers.split_at_mut(depth);
+            let Transfer { prolong, restrict, coarse, diagonal } = &mut rest[0];
+            (*coarse, *diagonal) =
+                (galerkin(ctx, restrict, matrix_at(matrix, finer, depth), prolong)?, Buffer::default());
+        }
+        self.fill_levels(ctx, matrix).map(|()| true)
     }
 
     /// Between Newton steps the matrix changes mostly along a front, so only the coarse rows above it are recomputed.

@@ -1,5 +1,7 @@
 //! One attempt at a solve: runs of the Krylov method, each followed by the stopping test on the true residual.
 
+use std::ops::Range;
+
 use super::balance::{error_estimates, field_norms, shared_norms, total, typical_sizes, weigh_rows};
 use super::operators::{Operators, Steered};
 use super::options::Stop;
@@ -20,6 +22,9 @@ const WORST_ROUNDING: f64 = 1e-6;
 
 /// Rounding level excuses a field whose estimated error exceeds this only if another shows that the solve has worked.
 const UNRESOLVED: f64 = 3e-5;
+
+/// At rounding level, an estimated error in this range is measured. Above it the field is zero but for rounding.
+const DOUBTFUL: Range<f64> = 3e-6..0.1;
 
 /// Above these relative residuals, a pressure may have grown along a null vector: if it is unresolved, and in any case.
 const SOUND_ROUNDING: [f64; 2] = [1e-12, 1e-9];
@@ -136,8 +141,12 @@ impl Iteration<'_> {
         }
     }
 
-    /// Measures the error of an `x` that has passed the test, by solving `A e = r`, and adds `e` to it. This is for a
-    /// preconditioner whose `M⁻¹ r` may miss the error by any factor. A second round measures what the first has left.
+    pub fn has_doubtful_field(&self) -> bool {
+        self.errors.iter().flatten().any(|error| DOUBTFUL.contains(error))
+    }
+
+    /// Measures the error of an `x` that has passed the test, by solving `A e = r`, and adds `e` to it. This is for
+    /// solves in which `M⁻¹ r` may miss the error by any factor. A second round measures what the first has left.
     pub fn confirm(&mut self, krylov: &mut dyn Krylov) -> Result<StopReason> {
         let (ctx, layout, sizes) = (self.operators.ctx, &self.system.layout, self.sizes.clone());
         let copy = |vector: &[f64]| ctx.ranks().agree(Buffer::copy_of(ctx, vector));

@@ -9,10 +9,10 @@ use porolith::{ErrorKind, Report};
 use crate::draws::{Draw, Truth, Urn, vector_of};
 use crate::support::*;
 
-const QUICK: Range<u64> = 0..100;
+const QUICK: Range<u64> = 0..200;
 
 /// Draws that once passed falsely.
-const REGRESSIONS: [u64; 9] = [125, 326, 594, 947, 1288, 1342, 1346, 2212, 2668];
+const REGRESSIONS: [u64; 11] = [125, 326, 594, 947, 1288, 1342, 1346, 2212, 2668, 8877, 13180];
 
 /// The first is the one under which 95% must converge. The second leaves even small blocks to multigrid.
 const LIMITS: [&str; 2] = ["direct_limit=500", "direct_limit=30"];
@@ -39,7 +39,9 @@ fn attempt(draw: &Draw, options: &str) -> Result<(f64, Report), String> {
     let outcome = solver.load(system).and_then(|()| solver.solve(&system.rhs, &mut x));
     assert!(x.iter().all(|x| x.is_finite()));
     let report = outcome.map_err(|error| {
-        assert!(error.kind() == ErrorKind::Numerical && error.message().contains("row "), "{error}");
+        // A coarse level has no row of the host's, so its message names the field.
+        let is_located = ["row ", ": multigrid level "].iter().any(|words| error.message().contains(words));
+        assert!(error.kind() == ErrorKind::Numerical && is_located, "{error}");
         error.to_string()
     })?;
     if !report.converged() {

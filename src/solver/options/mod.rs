@@ -103,7 +103,8 @@ pub(super) fn checked(entry: &Entry, key: &str, value: &str) -> Result<String> {
             // Fortran writes 1.0D-8.
             let word = word.replace('d', "e");
             let fits = word.parse().is_ok_and(|number: f64| (least..=most).contains(&number));
-            (fits.then_some(word), format!("a number from {least} to {most}"))
+            let short = |bound: f64| std::cmp::min_by_key(bound.to_string(), format!("{bound:e}"), String::len);
+            (fits.then_some(word), format!("a number from {} to {}", short(least), short(most)))
         }
     };
     kept.ok_or_else(|| Error::bad_option(format!("option {key} cannot be '{}'; it takes {wanted}", excerpt(value))))

@@ -35,7 +35,7 @@ pub fn cube(finest: usize) {
 }
 
 pub fn injection(finest: usize) {
-    let options = ["", "method=t-u-p fixed_stress=local", "method=t-p-u"];
+    let options = ["", "method=t-u-p fixed_stress=local reuse=rebuild", "method=t-p-u reuse=rebuild"];
     heading("Fractured cube, whole run: mean (most)", "N", options.map(quoted));
     for cells in [10, 20].into_iter().filter(|&cells| 4 * cells <= finest.max(40)) {
         let mut problem = FracturedCube::default();
@@ -74,7 +74,7 @@ pub fn two_fractures(finest: usize) {
     heading("Two fractures: mean (most)", "filling, options", sizes.iter().map(|cells| format!("n = {cells}")));
     for options in ["stop=plain", ""] {
         for filling in FILLINGS {
-            let runs = sizes.iter().map(|&cells| faults::two_fractures(cells, filling, 1, options));
+            let runs = sizes.iter().map(|&cells| faults::two_fractures(cells, filling, options));
             row(format!("{filling:?}, {}", quoted(options)), runs.map(mean_and_most));
         }
     }

@@ -139,9 +139,9 @@ pub fn fractured_cube<const N: usize>(cells: usize, options: [&str; N]) -> Resul
 }
 
 /// The default method with no direct solver, in a run that must end with contacts in all three states.
-pub fn two_fractures(cells: usize, filling: Filling, steps: usize, options: &str) -> Result<Run> {
+pub fn two_fractures(cells: usize, filling: Filling, options: &str) -> Result<Run> {
     let mut problem = TwoFractures::default();
-    (problem.cells, problem.filling, problem.steps) = (cells, filling, steps);
+    (problem.cells, problem.filling) = (cells, filling);
     let mut simulation = problem.simulation()?;
     let run = Run::new(&mut simulation, &format!("direct_limit=100 {options}"))?;
     let occurs = |state| simulation.contacts().iter().any(|contact| contact.state == state);

@@ -47,7 +47,9 @@ impl Restricted {
                 *self.unknown.insert((0..size).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0))
             }
         };
-        self.weighting = self.chosen.unwrap_or(if hosts.is_some() { Weighting::Host } else { Weighting::QuasiImpes });
+        // Beside fractures the rock is often so tight that capillary flow outweighs the rest of a cell's block.
+        let usual = if cells.faults.any() { Weighting::TrueImpes } else { Weighting::QuasiImpes };
+        self.weighting = self.chosen.unwrap_or(if hosts.is_some() { Weighting::Host } else { usual });
         let versions = [Some(matrix), hosts].map(|input| input.map_or(0, Matrix::version));
         let kept = self.matrices.take().filter(|([_, columns, _], _)| columns.pattern().same_as(matrix.pattern()));
         let (mut matrices, seen) = kept.map_or_else(|| empty_matrices(ctx, matrix).map(|new| (new, [0; 2])), Ok)?;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{Inner, Smoother};
 use crate::error::{Error, Result};
-use crate::krylov::estimate_spectrum;
+use crate::krylov::{estimate_radius, estimate_spectrum};
 use crate::sparse::{
     ABSENT, Buffer, Context, Elimination, Matrix, Pattern, PatternPiece, Precision, Schedule, Split, Stored,
     StoredMatrix, Triangles, Update, dense, with_stored,
@@ -21,6 +21,7 @@ pub const SHIFTS: [f64; 8] = [0.0, 0.003, 0.02, 0.1, 0.3, 1.0, 4.0, 30.0];
 const DAMPED_TO: f64 = 1.6;
 const SHIFT_ABOVE: f64 = 2.5;
 const LANCZOS_STEPS: usize = 4;
+const POWER_STEPS: usize = 8;
 
 pub type Factors = Stored<Triangles<f32>, Triangles<f64>>;
 
@@ -53,6 +54,7 @@ pub struct Ilu {
     shift: usize,
     /// `None` until a smoother's damping has been measured.
     damping: Option<f64>,
+    is_watchful: bool,
     /// The matrix, if this is a smoother.
     matrix: Option<StoredMatrix>,
 }
@@ -76,26 +78,30 @@ impl Ilu {
         solver.refresh(ctx, matrix).map(|()| solver)
     }
 
+    /// A watchful smoother measures its damping at every refresh, and others only after a breakdown.
+    pub fn watchful(self, is_watchful: bool) -> Self {
+        Self { is_watchful, ..self }
+    }
+
     fn analyse(ctx: &Context, matrix: &Matrix, level: usize, pivots: Pivots, precision: Precision) -> Result<Self> {
         let schedule = Schedule::for_factorization(ctx, matrix.pattern(), matrix.shape().area())?;
         let pattern =
             if level == 0 { matrix.shared_pattern() } else { with_fill(ctx, matrix.pattern(), &schedule, level)? };
         let factors = factors_on(ctx, &pattern, schedule, matrix.shape().height, precision)?;
-        Ok(Self { factors, level, pivots, shift: 0, damping: None, matrix: None })
+        Ok(Self { factors, level, pivots, shift: 0, damping: None, is_watchful: false, matrix: None })
     }
 
     /// The damping that makes the present factors a smoother, or `None` if they need a larger shift.
     fn measure_damping(&self, ctx: &Context, matrix: &Matrix) -> Result<Option<f64>> {
         let Some(copy) = self.matrix.as_ref().filter(|_| self.pivots == Pivots::Definite) else { return Ok(Some(1.0)) };
-        let spectrum = estimate_spectrum(
-            ctx,
-            &matrix.diagonal(ctx)?,
-            LANCZOS_STEPS,
-            |x, y| copy.multiply_with(ctx, 1.0, x, Update::Replace, y),
-            |r, z| with_stored!(&self.factors, factors => factors.solve_factors(ctx, r, z)),
-        )?;
-        // Lanczos says nothing of a matrix far from symmetric, whose pivots at least were sound.
-        let largest = spectrum.map_or(1.0, |(_, largest)| largest);
+        let diagonal = matrix.diagonal(ctx)?;
+        let multiply = |x: &[f64], y: &mut [f64]| copy.multiply_with(ctx, 1.0, x, Update::Replace, y);
+        let solve = |r: &[f64], z: &mut [f64]| with_stored!(&self.factors, factors => factors.solve_factors(ctx, r, z));
+        let largest = match estimate_spectrum(ctx, &diagonal, LANCZOS_STEPS, multiply, solve)? {
+            Some((_, largest)) => largest,
+            // Strong friction leaves a stiffness too far from symmetric for Lanczos.
+            None => estimate_radius(ctx, &diagonal, POWER_STEPS, multiply, solve)?,
+        };
         Ok((largest <= SHIFT_ABOVE || self.shift + 1 == SHIFTS.len()).then(|| (DAMPED_TO / largest).min(1.0)))
     }
 }
@@ -114,7 +120,7 @@ impl Inner for Ilu {
                     return Err(matrix.singular_diagonal(row));
                 }
                 (broken, self.damping) = (row * size, None);
-            } else if self.damping.is_none() {
+            } else if self.damping.is_none() || self.is_watchful {
                 self.damping = self.measure_damping(ctx, matrix)?;
             }
             if let Some(damping) = self.damping {

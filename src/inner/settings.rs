@@ -125,6 +125,8 @@ pub struct InnerSettings {
     pub fsai: FsaiSettings,
     /// The outer method needs a symmetric preconditioner.
     pub symmetric: bool,
+    /// New values may be those of other contact states, and so not near the old ones.
+    pub has_contacts: bool,
 }
 
 impl InnerSettings {

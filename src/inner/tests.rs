@@ -189,3 +189,30 @@ fn a_zero_diagonal_is_named() {
         assert_eq!((error.kind(), error.take_row()), (ErrorKind::Numerical, Some(17)), "{kind:?}");
     }
 }
+
+/// Central differences of a strong wind give sound pivots, but triangular solves that grow from cell to cell.
+#[test]
+fn a_smoother_stays_stable_far_from_symmetry() {
+    use super::ilu::{Ilu, Pivots};
+    let (ctx, n) = (threaded(1), 40);
+    let with_wind = |wind: f64| {
+        from_entries(&ctx, (n * n, n * n), Shape::SCALAR, |cell| {
+            let lower = [(cell % n > 0, 1), (cell >= n, n)].into_iter().filter(|side| side.0);
+            let upper = [(cell % n + 1 < n, 1), (cell + n < n * n, n)].into_iter().filter(|side| side.0);
+            let sides =
+                lower.map(|side| (cell - side.1, -1.0 - wind)).chain(upper.map(|side| (cell + side.1, wind - 1.0)));
+            sides.chain([(cell, 4.0)]).collect()
+        })
+    };
+    let (calm, windy, x) = (with_wind(0.0), with_wind(10.0), random_vector(n * n, 1));
+    let growth = |mut solver: Ilu| {
+        let mut z = x.clone();
+        solver.apply(&ctx, &plain_product(&windy, &x), &mut z);
+        vector::norm(&ctx, &z) / vector::norm(&ctx, &x)
+    };
+    let smoother = |matrix| Ilu::smoother(&ctx, matrix, 0, Pivots::Definite, Precision::Double).unwrap();
+    let mut refreshed = smoother(&calm).watchful(true);
+    refreshed.refresh(&ctx, &windy).unwrap();
+    assert!(growth(Ilu::new(&ctx, &windy, 0, Pivots::Definite, Precision::Double).unwrap()) > 1e3);
+    assert!(growth(smoother(&windy)) < 2.0 && growth(refreshed) < 2.0);
+}

@@ -26,7 +26,7 @@ pub use bicgstab::BiCgStab;
 pub use cg::Cg;
 pub use fixed_point::{Acceleration, Iterate, Request, Scales};
 pub use gmres::{Gmres, GmresLimits};
-pub use lanczos::estimate_spectrum;
+pub use lanczos::{estimate_radius, estimate_spectrum};
 pub use minres::Minres;
 pub use newton::NewtonKrylov;
 pub use richardson::Richardson;

@@ -2,6 +2,7 @@
 
 use super::findings::is_nameless;
 use super::{Block, Findings, Method, Settings, has};
+use crate::compose::Weighting;
 use crate::inner::SmootherKind;
 use crate::sparse::Precision;
 use crate::system::{Kind, Part, Role};
@@ -10,7 +11,7 @@ use crate::system::{Kind, Part, Role};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Caution {
     None,
-    /// Double precision and stronger smoothers.
+    /// Double precision, stronger smoothers and true-IMPES weights.
     Sturdy,
     /// The whole matrix at once, without regard to roles.
     Algebraic,
@@ -43,6 +44,7 @@ pub fn choose(parts: &[Part], findings: Findings, settings: &Settings, caution: 
     }
     if caution != Caution::None {
         settings.precision.get_or_insert(Precision::Double);
+        settings.weighting.get_or_insert(Weighting::TrueImpes);
         for inner in &mut settings.inner {
             inner.precision.get_or_insert(Precision::Double);
             inner.amg.smoother.get_or_insert(SmootherKind::Ilu);

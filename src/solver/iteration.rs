@@ -1,7 +1,5 @@
 //! One attempt at a solve: runs of the Krylov method, each followed by the stopping test on the true residual.
 
-use std::ops::Range;
-
 use super::balance::{error_estimates, field_norms, shared_norms, total, typical_sizes, weigh_rows};
 use super::operators::{Operators, Steered};
 use super::options::Stop;
@@ -17,14 +15,14 @@ const STEERING: f64 = 1e-2;
 /// A residual within this many unit roundoffs of `|A| |x| + |b|` is rounding error.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
+/// The preconditioner rounds too. A residual that will fall no further may be so many times as large.
+const STALLED_ROUNDING: f64 = 100.0;
+
 /// A larger relative residual is no solution even at rounding level: `x` has blown up along a null vector.
 const WORST_ROUNDING: f64 = 1e-6;
 
 /// Rounding level excuses a field whose estimated error exceeds this only if another shows that the solve has worked.
 const UNRESOLVED: f64 = 3e-5;
-
-/// At rounding level, an estimated error in this range is measured. Above it the field is zero but for rounding.
-const DOUBTFUL: Range<f64> = 3e-6..0.1;
 
 /// Above these relative residuals, a pressure may have grown along a null vector: if it is unresolved, and in any case.
 const SOUND_ROUNDING: [f64; 2] = [1e-12, 1e-9];
@@ -40,7 +38,7 @@ pub struct Vectors {
     pub r: Buffer<f64>,
     pub z: Buffer<f64>,
     /// Scaled so that the weighted `b` has length 1.
-    weights: Buffer<f64>,
+    pub weights: Buffer<f64>,
     /// The iterate before the current run.
     previous: Buffer<f64>,
 }
@@ -95,8 +93,11 @@ impl Iteration<'_> {
         self.operators.watch.milestone = (residual, self.operators.tally.iterations);
         loop {
             ctx.check()?;
-            let Some(target) = self.target(residual, tolerance) else { return Ok(StopReason::Converged) };
-            if (has_run || !from_zero) && self.is_rounding_error(residual) {
+            let Some(target) = self.target(residual, tolerance) else {
+                return Ok(StopReason::Converged);
+            };
+            let slack = if ending == Some(StopReason::Stagnated) { STALLED_ROUNDING } else { 1.0 };
+            if (has_run || !from_zero) && self.is_rounding_error(residual, slack) {
                 return Ok(self.judge_rounding_level(residual));
             }
             if let Some(reason) = ending {
@@ -141,43 +142,7 @@ impl Iteration<'_> {
         }
     }
 
-    pub fn has_doubtful_field(&self) -> bool {
-        self.errors.iter().flatten().any(|error| DOUBTFUL.contains(error))
-    }
-
-    /// Measures the error of an `x` that has passed the test, by solving `A e = r`, and adds `e` to it. This is for
-    /// solves in which `M⁻¹ r` may miss the error by any factor. A second round measures what the first has left.
-    pub fn confirm(&mut self, krylov: &mut dyn Krylov) -> Result<StopReason> {
-        let (ctx, layout, sizes) = (self.operators.ctx, &self.system.layout, self.sizes.clone());
-        let copy = |vector: &[f64]| ctx.ranks().agree(Buffer::copy_of(ctx, vector));
-        let (mut error, mut residual) = (copy(&self.vectors.x)?, copy(&self.vectors.r)?);
-        for _ in 0..2 {
-            let mut exchange = |vectors: &mut Vectors| {
-                std::mem::swap(&mut vectors.b, &mut residual);
-                std::mem::swap(&mut vectors.x, &mut error);
-            };
-            exchange(self.vectors);
-            vector::fill(ctx, &mut self.vectors.x, 0.0);
-            let ending = self.run(krylov, true)?;
-            exchange(self.vectors);
-            let Vectors { b, x, r, .. } = &mut *self.vectors;
-            let errors = error_estimates(ctx, layout, x, &error);
-            if ending.converged() {
-                vector::add(ctx, x, 1.0, &error);
-            }
-            self.operators.residual(b, x, r);
-            vector::copy(ctx, r, &mut residual);
-            self.balance(sizes.clone())?;
-            let is_small = total(&errors) <= self.operators.allowed_error(0.0);
-            self.errors = Some(errors);
-            if is_small || !ending.converged() {
-                return Ok(ending);
-            }
-        }
-        Ok(self.judge_rounding_level(self.residual_norm()))
-    }
-
-    fn residual_norm(&self) -> f64 {
+    pub fn residual_norm(&self) -> f64 {
         let Vectors { r, weights, .. } = &*self.vectors;
         vector::weighted_dot(self.operators.ctx, weights, r, r).sqrt()
     }
@@ -231,7 +196,7 @@ impl Iteration<'_> {
         length
     }
 
-    fn balance(&mut self, sizes: Vec<f64>) -> Result<()> {
+    pub fn balance(&mut self, sizes: Vec<f64>) -> Result<()> {
         let Vectors { weights, previous, .. } = &mut *self.vectors;
         weigh_rows(self.operators.ctx, self.system, &sizes, previous, weights)?;
         self.sizes = sizes;
@@ -279,18 +244,18 @@ impl Iteration<'_> {
         Ok(())
     }
 
-    fn is_rounding_error(&mut self, residual: f64) -> bool {
+    fn is_rounding_error(&mut self, residual: f64, slack: f64) -> bool {
         let (ctx, Vectors { b, x, weights, previous: sums, .. }) = (self.operators.ctx, &mut *self.vectors);
-        residual <= WORST_ROUNDING.min(self.noise) && {
+        residual <= WORST_ROUNDING.min(slack * self.noise) && {
             vector::update(ctx, sums, b, |_, b| b.abs());
             self.system.add_magnitudes(ctx, x, sums);
-            residual <= ROUNDING * vector::weighted_dot(ctx, weights, sums, sums).sqrt()
+            residual <= slack * ROUNDING * vector::weighted_dot(ctx, weights, sums, sums).sqrt()
         }
     }
 
     /// An inconsistent system reaches rounding level too, once `x` has grown far enough along a null vector. Its
     /// residual is then well above that of a sound solve.
-    fn judge_rounding_level(&mut self, residual: f64) -> StopReason {
+    pub fn judge_rounding_level(&mut self, residual: f64) -> StopReason {
         let fields = self.system.layout.fields.iter().zip(self.errors.iter().flatten());
         let estimated = fields.filter(|(_, error)| **error != 0.0);
         let (unresolved, resolved): (Vec<_>, Vec<_>) = estimated.partition(|(_, error)| **error > UNRESOLVED);

@@ -2,6 +2,7 @@
 
 mod accelerator;
 mod balance;
+mod confirmation;
 mod engine;
 mod input;
 mod iteration;

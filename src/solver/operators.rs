@@ -88,13 +88,26 @@ impl Operators<'_> {
     /// What the estimated errors may add up to, at this residual. `M⁻¹ r` falls short of the error by up to the
     /// condition number of `M⁻¹ A`, which grows as the square of the iterations for each digit.
     pub fn allowed_error(&self, residual: f64) -> f64 {
-        let pace = self.tally.iterations as f64 / (-residual.log10()).max(1.0);
-        ERROR_ALLOWANCE * self.watch.tolerance / (pace / BRISK_PACE).max(1.0).powi(2)
+        ERROR_ALLOWANCE * self.watch.tolerance / self.slowness(residual).max(1.0).powi(2)
+    }
+
+    /// The iterations for each digit so far, over those of a brisk solve.
+    pub fn slowness(&self, residual: f64) -> f64 {
+        self.tally.iterations as f64 / (-residual.log10()).max(1.0) / BRISK_PACE
     }
 
     /// `r = b - A x`
     pub fn residual(&mut self, b: &[f64], x: &[f64], r: &mut [f64]) {
         self.multiply(x, r);
+        vector::update(self.ctx, r, b, |product, b| b - product);
+    }
+
+    /// The same, where rounding would hide the error of `x`. A host's operator is as precise as it is.
+    pub fn precise_residual(&mut self, b: &[f64], x: &[f64], r: &mut [f64]) {
+        if self.ctx.ranks().any(self.host.is_some()).unwrap_or(true) {
+            return self.residual(b, x, r);
+        }
+        self.system.map(self.ctx, x, r, |x, y| self.matrix.multiply_precisely(x, y));
         vector::update(self.ctx, r, b, |product, b| b - product);
     }
 }

@@ -259,10 +259,12 @@ impl Solver {
         let mut reason = ctx.spanning_ranks(|| iteration.run(&mut **krylov, from_zero))?;
         // The last resort has no coarse space, and so does not see the errors for which the other methods failed.
         let is_last_resort = engine.caution == Caution::Algebraic && engine.method == Method::Ilu;
-        let is_doubtful = is_last_resort || reason == StopReason::RoundingLevel && iteration.has_doubtful_field();
-        if is_doubtful && reason.converged() && config.stop == Stop::Balanced && !iteration.sizes.is_empty() {
-            let confirmed = ctx.spanning_ranks(|| iteration.confirm(&mut **krylov))?;
-            reason = if confirmed == StopReason::Converged { reason } else { confirmed };
+        if reason.converged() && config.stop == Stop::Balanced && !iteration.sizes.is_empty() {
+            reason = ctx.spanning_ranks(|| match reason {
+                _ if is_last_resort => iteration.confirm(&mut **krylov, reason),
+                StopReason::RoundingLevel => iteration.confirm_rounding_level(&mut **krylov),
+                _ => Ok(reason),
+            })?;
         }
         let (gained, fields) = (iteration.digits, ctx.spanning_ranks(|| iteration.field_reports())?);
         engine.record(tally.applications - before, gained);

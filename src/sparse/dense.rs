@@ -194,6 +194,17 @@ pub fn tridiagonal_extremes(diagonal: &[f64], beside: &[f64]) -> (f64, f64) {
     (eigenvalue(0), eigenvalue(diagonal.len().saturating_sub(1)))
 }
 
+/// The sum of products, with the rounding error of each step added back (Ogita, Rump and Oishi, "Accurate sum and dot
+/// product").
+pub fn precise_dot(factors: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let (sum, lost) = factors.fold((0.0, 0.0), |(sum, lost): (f64, f64), (a, b)| {
+        let (term, next) = (a * b, sum + a * b);
+        let kept = next - sum;
+        (next, lost + a.mul_add(b, -term) + (sum - (next - kept)) + (term - kept))
+    });
+    sum + lost
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

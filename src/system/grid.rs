@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Kind, Part};
 use crate::error::Result;
-use crate::sparse::{Context, Matrix, Pattern, Shape, Update};
+use crate::sparse::{Context, Matrix, Pattern, Shape, Update, dense};
 
 #[derive(Clone)]
 pub struct Grid<'a> {
@@ -66,6 +66,18 @@ impl<'a> Grid<'a> {
             for (index, (block, columns)) in self.row(row).enumerate() {
                 let update = if index == 0 { Update::Replace } else { Update::Add };
                 block.multiply_with(ctx, 1.0, &x[columns], update, &mut y[self.span(row)]);
+            }
+        }
+    }
+
+    /// [`Self::multiply`] as if in twice the precision, at many times the cost.
+    pub fn multiply_precisely(&self, x: &[f64], y: &mut [f64]) {
+        for part in 0..self.parts.len() {
+            for (row, product) in y[self.span(part)].iter_mut().enumerate() {
+                let terms = self.row(part).flat_map(|(block, columns)| {
+                    block.scalar_entries(row).map(move |(column, value)| (value, x[columns.start + column]))
+                });
+                *product = dense::precise_dot(terms);
             }
         }
     }

@@ -216,6 +216,17 @@ fn a_drained_block_deforms_as_a_dry_one_and_an_undrained_one_keeps_its_fractures
     assert!(volume(&undrained).abs() < 1e-4 * volume(&dry), "{:e} and {:e}", volume(&undrained), volume(&dry));
 }
 
+/// The top is pressed down by 2 mm, and no water has time to leave.
+#[test]
+fn an_undrained_block_stores_the_volume_that_its_top_displaces() {
+    let start = two_fractures(8, Filling::OnePhase, 1, Some(1e-9));
+    let pressures = values_of(Role::Pressure, start.system().unwrap(), &finished(start.clone()));
+    let row_means = Vec::from_iter(pressures.chunks(16).map(|row| row.iter().sum::<f64>() / 16.0));
+    // Between free sides p = M b e (1 - r), with r = (lambda + M b²) / (lambda + M b² + 2 G); held sides give M b e.
+    let (held, free) = (1e7, 1e7 * (1.0 - 3.611 / 6.944));
+    assert!(row_means.iter().all(|mean| (free..held).contains(mean)), "{row_means:?}");
+}
+
 /// Of the 8 x 4 cells.
 fn steady_values(filling: Filling, role: Role, dt: f64) -> Vec<f64> {
     let start = two_fractures(4, filling, 12, Some(dt));

@@ -1,6 +1,8 @@
 //! The papers on faults and fractures. `docs/faults.md` has the full tables.
 
-use crate::faults::{FILLINGS, SCHUR_COMPLEMENTS, SINGLE_FAULT, fractured_cube, single_fault, two_fractures};
+use porolith::gallery::faults::{Filling, TwoFractures};
+
+use crate::faults::{FILLINGS, Run, SCHUR_COMPLEMENTS, SINGLE_FAULT, fractured_cube, single_fault, two_fractures};
 
 #[test]
 fn the_single_fault_takes_the_published_iterations() {
@@ -21,7 +23,7 @@ fn t_u_p_takes_at_most_22_iterations_on_the_cube() {
 #[test]
 fn counts_on_the_two_fractures_hardly_grow_with_any_filling() {
     for filling in FILLINGS {
-        let [coarse, fine] = [16, 32].map(|cells| two_fractures(cells, filling, 1, "stop=plain").unwrap().mean());
+        let [coarse, fine] = [16, 32].map(|cells| two_fractures(cells, filling, "stop=plain").unwrap().mean());
         assert!(fine <= 1.3 * coarse && fine <= 20.0, "{filling:?}: {coarse} and {fine}");
     }
 }
@@ -29,6 +31,8 @@ fn counts_on_the_two_fractures_hardly_grow_with_any_filling() {
 /// The rock is then in balance, and its faint residual says nothing of how far the fluid will move it.
 #[test]
 fn a_step_that_only_the_fluid_drives_is_no_harder_than_the_first() {
-    let run = two_fractures(32, FILLINGS[1], 2, "").unwrap();
+    let mut problem = TwoFractures::default();
+    (problem.cells, problem.filling, problem.steps) = (32, Filling::OnePhase, 2);
+    let run = Run::new(&mut problem.simulation().unwrap(), "direct_limit=100").unwrap();
     assert!(run.most() <= 25, "{}", run.most());
 }

@@ -153,6 +153,7 @@ impl Flow {
         let (medium, solid) = (self.medium(volume), step.solid);
         let [now, before] = [step.state, step.before].map(|state| {
             let mut room = solid.evaluate(swelling, state);
+            room.value -= solid.pending(swelling, state);
             if let Some(face) = volume.checked_sub(self.cells) {
                 // Under a stabilisation a closed face keeps a small jump, which holds no fluid.
                 let holds_fluid = step.walls.edges.is_empty() || step.walls.status(state, face) == Status::Open;
@@ -170,7 +171,9 @@ impl Flow {
                 let gain = self.fluid.gain(medium, now, Content { unknowns: [old_p, old_x], room: old_room });
                 let stress = self.fluid.stress(medium, [p, x]);
                 terms = gain.map(|gain| gain.slopes[2] * stress.slopes[0] / solid.rock.modulus(Modulus::Bulk));
-                [gain[0], gain[1], stress]
+                // The supports' motion enters to first order, as it would through their columns of the Jacobian.
+                let [first, second] = gain.map(|gain| gain + gain.slopes[2] * solid.pending(swelling, step.state));
+                [first, second, stress]
             });
         self.add(step, equations, volume, size / step.dt, &[first, second]);
         // The stress does not depend on the room, so that its zeros would only fill the stiffness.

@@ -131,6 +131,14 @@ impl Solid {
         sum
     }
 
+    /// What [`Self::evaluate`] holds of prescribed values that the `state` has yet to reach.
+    pub fn pending(&self, stencil: &Stencil, state: &[f64]) -> f64 {
+        let gap = |unknown: usize| self.prescribed[unknown].map_or(0.0, |value| value - state[unknown]);
+        let of_node =
+            |&(node, vector): &(usize, Vector)| self.components(node).map(move |(at, axis)| vector[axis] * gap(at));
+        stencil.iter().flat_map(of_node).sum()
+    }
+
     /// Adds the internal force that does the work `factor` x `force` x `stencil`.
     pub fn exert(&self, equations: &mut [Quantity], stencil: &Stencil, factor: f64, force: &Quantity) {
         for &(node, vector) in stencil {

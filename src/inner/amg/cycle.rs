@@ -33,7 +33,9 @@ impl Level {
         let (rows, settings) = (matrix.scalar_rows(), &plan.settings);
         let repeats = plan.sweeps > 1 || plan.cycle == Cycle::W && depth > 0;
         let smoother: Box<dyn Smoother> = match plan.smoother {
-            SmootherKind::Ilu => Box::new(Ilu::smoother(ctx, matrix, settings.ilu_level, plan.pivots, precision)?),
+            SmootherKind::Ilu => Box::new(
+                Ilu::smoother(ctx, matrix, settings.ilu_level, plan.pivots, precision)?.watchful(settings.has_contacts),
+            ),
             SmootherKind::GaussSeidel if repeats => {
                 Box::new(GaussSeidel::new(ctx, matrix, precision)?.with_residuals(ctx, matrix)?)
             }

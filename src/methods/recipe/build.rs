@@ -254,8 +254,9 @@ impl Builder<'_> {
     }
 
     fn leaf(&mut self, recipe: &Recipe, parts: &[Part], settings: &Settings) -> Result<Built> {
-        let (plan, resolved) =
+        let (mut plan, resolved) =
             self.plan(recipe, Block::of(parts), parts.iter().map(Part::total_rows).sum(), settings)?;
+        plan.inner.has_contacts = plan.block == Block::Mechanics && parts[0].faults.any();
         if plan.block == Block::Flow && parts == self.whole {
             return Ok((Box::new(plan.named("all rows")), resolved));
         }

@@ -80,7 +80,7 @@ pub const TABLE: &[Entry] = &[
     entry("rpf.steps", Count(1, 100), "2",
         "The inner steps of ERPF1."),
     entry("cpr.weights", Words("auto|quasi-impes|true-impes|sum|dynamic|host"), "auto",
-        "How a cell's equations are summed into its pressure equation. auto takes the host's weights if it set any."),
+        "How a cell's equations are summed into its pressure equation. auto takes the host's weights if it set any, true-impes with faults, and else quasi-impes."),
     entry("cpr.temperature", Words("auto|no|yes"), "auto",
         "Whether temperature gets a multigrid stage too. auto gives it one where conduction dominates."),
     entry("inverse.pattern", Words("combined|static|dynamic"), "combined",

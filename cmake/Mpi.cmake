@@ -22,4 +22,5 @@ porolith_add_mpi_fortran_target("${mpi_dir}")
 
 install(TARGETS porolith_mpi LIBRARY)
 install(FILES "${mpi_dir}/porolith_mpi.h" TYPE INCLUDE)
-install(FILES "${mpi_dir}/porolith_mpi.f90" DESTINATION "${fortran_dir}")
+# In a folder of its own, since a host without MPI may compile every source beside the main module.
+install(FILES "${mpi_dir}/porolith_mpi.f90" DESTINATION "${fortran_dir}/mpi")

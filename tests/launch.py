@@ -28,7 +28,7 @@ def launch(folder: Path, program: str, *arguments: str, processes: int = 1) -> s
     return subprocess.run(
         command,
         cwd=folder,
-        env=os.environ | MPI_SETTINGS | (AS_ROOT if os.geteuid() == 0 else {}),
+        env={**os.environ, **MPI_SETTINGS, **(AS_ROOT if os.geteuid() == 0 else {})},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

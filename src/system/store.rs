@@ -214,7 +214,9 @@ impl System {
             Input::Blocks(blocks) => (blocks.rows(), None),
         };
         let revision = self.description.revision;
-        let afresh = ctx.ranks().any(self.new_pattern || old.as_ref().is_none_or(|old| old.revision != revision))?;
+        // Unless hindered, the optimiser compares before it knows that there is an old one, which valgrind reports.
+        let is_outdated = old.as_ref().is_none_or(|old| std::hint::black_box(old).revision != revision);
+        let afresh = ctx.ranks().any(self.new_pattern || is_outdated)?;
         let mut canonical = match (old, source.filter(|_| ctx.ranks().are_several())) {
             (Some(old), _) if !afresh => old,
             (old, None) => Canonical::new(ctx, self.layout(ctx, &host)?, &host, old)?,

@@ -25,7 +25,7 @@ CASES = {
     "hybrid": ("cantilever --cells 8 --flow hybrid --stabilized", "method=hybrid", "hybrid"),
     "cpr": ("two-phase --cells 12x24x6 --steps 1", "", "cpr"),
     "two-stage": ("staircase --cells 16 --steps 1", "", "fixed-stress"),
-    "contact": ("two-fractures --cells 24 --filling one-phase", "", "contact"),
+    "contact": ("two-fractures --cells 24 --filling one-phase", "tolerance=1e-9", "contact"),
 }
 CUTS = {
     "1": [1],

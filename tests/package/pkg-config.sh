@@ -17,6 +17,6 @@ LD_LIBRARY_PATH='' ./c_static
 
 module=$(pkg-config --variable=fortrandir porolith | sed 's/\\ / /g')
 "${FC:-gfortran}" -c "$module/porolith_c.f90" "$module/porolith.f90"
-for part in support input solving callbacks main; do "${FC:-gfortran}" -c "$tests/fortran/$part.f90"; done
+for part in support input solving callbacks sequential main; do "${FC:-gfortran}" -c "$tests/fortran/$part.f90"; done
 eval "${FC:-gfortran} ./*.o $(pkg-config --libs porolith) -o fortran_shared"
 ./fortran_shared

@@ -18,7 +18,7 @@ use crate::error::Result;
 use crate::sparse::{Context, Matrix, Spread};
 
 enum Way {
-    Multigrid(AcrossRanks),
+    Multigrid(Box<AcrossRanks>),
     Gathered(Box<Gathered>),
     Schwarz(Schwarz),
 }
@@ -39,7 +39,7 @@ impl Distributed {
         }
         let way = match solver.settings.kind_for(solver.character, spread.total() * size) {
             InnerKind::Direct => Way::Gathered(Box::new(Gathered::new(ctx, spread, size)?)),
-            InnerKind::Amg if ctx.ranks().multigrid.is_some() => Way::Multigrid(AcrossRanks::default()),
+            InnerKind::Amg if ctx.ranks().multigrid.is_some() => Way::Multigrid(Box::default()),
             // Overlap would make the operator unsymmetric, and does nothing for a diagonal one.
             kind => Way::Schwarz(Schwarz::new(kind != InnerKind::Jacobi && !solver.settings.symmetric)),
         };

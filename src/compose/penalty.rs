@@ -6,8 +6,8 @@
 //! stiffness then gains springs about `1/f` times as stiff as the rock beside them, and stays symmetric while nothing
 //! slips. The true compliance is at least about `G`, so the eigenvalues that this moves lie in about `[1/(1+f), 1)`.
 
-use super::schur::{Complements, First};
-use super::{Derived, Inverse, InverseKind, Schur, Setup};
+use super::schur::First;
+use super::{Derived, Inverse, InverseKind, Schur, Setup, SparseSchur};
 use crate::error::Result;
 use crate::sparse::{Matrix, dense};
 use crate::system::Grid;
@@ -19,15 +19,13 @@ pub struct Penalty {
     /// `-C diag(K)⁻¹ B`
     compliance: Derived,
     softened: Derived,
-    inverse: Inverse,
-    blocks: Complements,
+    elimination: SparseSchur,
 }
 
 impl Penalty {
     pub fn new(softness: f64) -> Self {
-        let [walls, inverse] = [InverseKind::Diagonal; 2].map(Inverse::new);
-        let (compliance, softened, blocks) = Default::default();
-        Self { softness, walls, compliance, softened, inverse, blocks }
+        let (walls, elimination) = (Inverse::new(InverseKind::Diagonal), SparseSchur::new(InverseKind::Diagonal));
+        Self { softness, walls, compliance: Derived::default(), softened: Derived::default(), elimination }
     }
 }
 
@@ -49,16 +47,15 @@ impl Schur for Penalty {
                 })
             })?;
         }
-        let inverse = self.inverse.update(ctx, &system.parts[0], own)?;
-        self.blocks.update(ctx, system, |row| system.block(row + 1, 0), inverse, |column| system.block(0, column + 1))
+        self.elimination.update_on(ctx, system, own)
     }
 
     fn block(&self, row: usize, column: usize) -> Option<&Matrix> {
-        self.blocks.block(row, column)
+        self.elimination.block(row, column)
     }
 
     fn inverse(&self) -> Option<&Matrix> {
-        Some(self.inverse.get())
+        self.elimination.inverse()
     }
 
     fn describe(&self) -> String {

@@ -92,14 +92,19 @@ impl SparseSchur {
     pub fn times(self, factor: f64) -> Self {
         Self { inverse: self.inverse.times(factor), ..self }
     }
+
+    /// [`Schur::update`], with `pivot` in the place of `A`.
+    pub fn update_on(&mut self, ctx: &Context, system: &Grid<'_>, pivot: &Matrix) -> Result<()> {
+        let first = &system.parts[0];
+        let inverse = self.inverse.update(ctx, first, pivot)?;
+        self.eliminated = first.kind.name();
+        self.blocks.update(ctx, system, |row| system.block(row + 1, 0), inverse, |column| system.block(0, column + 1))
+    }
 }
 
 impl Schur for SparseSchur {
     fn update(&mut self, setup: &Setup<'_>, system: &Grid<'_>, _: First<'_>) -> Result<()> {
-        let (ctx, first) = (setup.ctx, &system.parts[0]);
-        let inverse = self.inverse.update(ctx, first, system.diagonal(0))?;
-        self.eliminated = first.kind.name();
-        self.blocks.update(ctx, system, |row| system.block(row + 1, 0), inverse, |column| system.block(0, column + 1))
+        self.update_on(setup.ctx, system, system.diagonal(0))
     }
 
     fn block(&self, row: usize, column: usize) -> Option<&Matrix> {

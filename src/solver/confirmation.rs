@@ -40,16 +40,14 @@ impl Iteration<'_> {
             }
             self.operators.residual(b, x, r);
             self.balance(sizes.clone())?;
-            let is_small = total(&errors) <= self.operators.allowed_error(0.0);
-            if ending.converged() {
-                self.errors = Some(errors);
-            } else {
+            if !ending.converged() {
                 // A solve that has failed shows only how large the error is at least.
-                self.errors =
-                    Some(errors.iter().zip(estimates.iter().flatten()).map(|(new, old)| new.max(*old)).collect());
+                let larger = errors.iter().zip(estimates.iter().flatten()).map(|(new, old)| new.max(*old));
+                self.errors = Some(larger.collect());
+                return Ok(ending);
             }
-            if is_small || !ending.converged() {
-                return Ok(if ending.converged() { passed } else { ending });
+            if total(self.errors.insert(errors)) <= self.operators.allowed_error(0.0) {
+                return Ok(passed);
             }
         }
         Ok(self.judge_rounding_level(self.residual_norm()))

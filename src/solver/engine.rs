@@ -143,11 +143,11 @@ impl Engine {
     }
 
     pub fn renew(&mut self, ctx: &Context, system: &Canonical, renewal: Renewal) -> Result<()> {
+        let grid = system.grid();
         // A rank cannot see what holds a body that reaches beyond its ghosts.
         if system.parts()[0].faults.any() && !ctx.ranks().are_several() {
-            check_supports(ctx, &system.grid(), &system.hints, self.method == Method::Fault)?;
+            check_supports(ctx, &grid, &system.hints, self.method == Method::Fault)?;
         }
-        let grid = system.grid();
         let rock = grid.index_of(Kind::Mechanics).filter(|_| grid.parts[0].faults.tractions);
         let stiffness = rock.map(|rock| grid.diagonal(rock));
         let setup = Setup { ctx, hints: &system.hints, renewal, precision: self.precision, stiffness };

@@ -7,7 +7,7 @@ use super::merged::Merged;
 use super::{Preconditioner, Setup};
 use crate::error::Result;
 use crate::inner::{BlockSolver, Distributed, NearNull, Renewal};
-use crate::sparse::{Context, Matrix, Spread};
+use crate::sparse::{Context, Matrix, Precision, Spread};
 use crate::system::{Grid, Kind, Part, Role};
 
 pub struct Leaf {
@@ -51,6 +51,11 @@ impl Leaf {
             let row = error.take_row().map(|row| row * part.size() / matrix.shape().height);
             part.locate(row.into_iter().fold(error, crate::Error::at_row))
         })
+    }
+
+    /// As [`BlockSolver::rough_precision`]; never across ranks, which would have to agree on it.
+    pub fn rough_precision(&self) -> Option<Precision> {
+        self.solver.rough_precision().filter(|_| self.across_ranks.is_none())
     }
 
     /// Cuts the vectors down to a piece of a part. Equal ones stay, since new ones would cost the solver its hierarchy.

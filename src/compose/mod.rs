@@ -17,6 +17,7 @@ mod penalty;
 mod precise;
 mod regrouped;
 mod responses;
+mod restriction;
 mod scaled;
 mod schur;
 mod sequence;

@@ -1,11 +1,12 @@
 //! Solvers applied in turn to the residual that those before them leave. All but the last work on one unknown of
 //! each cell, so that their residuals need only one column of each block.
 
-use super::weights::{Rule, ellipticity};
+use super::restriction::Restriction;
+use super::weights::ellipticity;
 use super::{Leaf, Preconditioner, Setup, Weighting, outline};
 use crate::error::Result;
-use crate::sparse::dense::with_size;
-use crate::sparse::{Buffer, Context, Matrix, Pattern, Shape, Update, prefetch_ahead};
+use crate::inner::Renewal;
+use crate::sparse::{Buffer, Context, Matrix, Precision, Update};
 use crate::system::{Grid, Part};
 
 /// An optional stage is kept if its unknown is at least this elliptic.
@@ -20,16 +21,18 @@ pub struct Restricted {
     weighting: Weighting,
     is_optional: bool,
     solver: Leaf,
-    /// `W`, `A E` and `W A E`, with the versions of `A` and of the host's weights that they come from.
-    matrices: Option<([Matrix; 3], [u64; 2])>,
+    /// With the versions of `A` and of the host's weights that it comes from.
+    restriction: Option<(Restriction, [u64; 2])>,
+    /// The usual sizes of the weights, when all cells last got new ones.
+    usual: Vec<f64>,
     r: Buffer<f64>,
     z: Buffer<f64>,
 }
 
 impl Restricted {
     pub fn new(unknown: Option<usize>, chosen: Option<Weighting>, solver: Leaf) -> Self {
-        let (matrices, r, z) = Default::default();
-        Self { unknown, chosen, weighting: Weighting::QuasiImpes, is_optional: false, solver, matrices, r, z }
+        let (restriction, usual, r, z) = Default::default();
+        Self { unknown, chosen, weighting: Weighting::QuasiImpes, is_optional: false, solver, restriction, usual, r, z }
     }
 
     /// Lets the first matrix decide whether the stage is worth having.
@@ -51,55 +54,34 @@ impl Restricted {
         let usual = if cells.faults.any() { Weighting::TrueImpes } else { Weighting::QuasiImpes };
         self.weighting = self.chosen.unwrap_or(if hosts.is_some() { Weighting::Host } else { usual });
         let versions = [Some(matrix), hosts].map(|input| input.map_or(0, Matrix::version));
-        let kept = self.matrices.take().filter(|([_, columns, _], _)| columns.pattern().same_as(matrix.pattern()));
-        let (mut matrices, seen) = kept.map_or_else(|| empty_matrices(ctx, matrix).map(|new| (new, [0; 2])), Ok)?;
-        if seen != versions {
-            let rule = self.weighting.rule(ctx, cells, matrix, unknown, hosts).map_err(|error| cells.locate(error))?;
-            restrict(ctx, cells, matrix, unknown, &rule, &mut matrices).map_err(|error| cells.locate(error))?;
+        // A rough solver notices neither rounding in `A E` nor rows that lag a little.
+        let precision = |solver: &Leaf| solver.rough_precision().unwrap_or(Precision::Double).for_range_of(matrix);
+        let kept = self.restriction.take().filter(|(own, _)| own.matrix.pattern().same_as(matrix.pattern()));
+        let is_lazy = setup.renewal == Renewal::Follow
+            && self.solver.rough_precision().is_some()
+            && kept.as_ref().is_some_and(|(_, seen)| seen[1] == versions[1]);
+        let (mut restriction, seen) = match kept {
+            Some(kept) => kept,
+            None => (Restriction::new(ctx, matrix, unknown, setup.precision)?, [0; 2]),
+        };
+        let locate = |error| cells.locate(error);
+        if seen != versions || setup.renewal == Renewal::Rebuild && self.solver.rough_precision().is_some() {
+            if !is_lazy {
+                self.usual.clear();
+            }
+            let rule = self.weighting.rule(ctx, cells, matrix, unknown, hosts, &mut self.usual).map_err(locate)?;
+            restriction.fill(ctx, cells, matrix, &rule, is_lazy).map_err(locate)?;
         }
-        let ([.., restricted], _) = self.matrices.insert((matrices, versions));
-        self.solver.update_on(setup, cells, restricted)?;
+        self.solver.update_on(setup, cells, &restriction.matrix)?;
+        restriction.store_columns(ctx, matrix, precision(&self.solver))?;
+        self.restriction = Some((restriction, versions));
         self.r.fit(ctx, cells.nodes)?;
         self.z.fit(ctx, cells.nodes)
     }
-}
 
-fn empty_matrices(ctx: &Context, matrix: &Matrix) -> Result<[Matrix; 3]> {
-    let (size, pattern) = (matrix.shape().height, matrix.shared_pattern());
-    Ok([
-        Matrix::zeros(ctx, &Pattern::diagonal(ctx, matrix.rows())?, Shape { height: 1, width: size })?,
-        Matrix::zeros(ctx, &pattern, Shape { height: size, width: 1 })?,
-        Matrix::zeros(ctx, &pattern, Shape::SCALAR)?,
-    ])
-}
-
-/// Writes `W`, `A E` and `W A E` in one pass over `A`.
-fn restrict(
-    ctx: &Context,
-    cells: &Part,
-    matrix: &Matrix,
-    unknown: usize,
-    rule: &Rule<'_>,
-    to: &mut [Matrix; 3],
-) -> Result<()> {
-    let (size, owned) = (matrix.shape().height, cells.owned());
-    let work = || vec![0.0; size * size];
-    Matrix::fill_together(to.each_mut(), ctx, work, |work, cell, [weights, columns, restricted]| {
-        with_size!(size, size => {
-            let (weights, blocks) = (&mut weights[..size], matrix.row_values(cell));
-            blocks.iter().step_by(8).for_each(|value| prefetch_ahead(value));
-            if rule.weights(size, cell, work, weights).is_none() && cell < owned {
-                return Err(matrix.singular_diagonal(cell));
-            }
-            let targets = columns.chunks_exact_mut(size).zip(restricted);
-            for ((column, value), block) in targets.zip(blocks.chunks_exact(size * size)) {
-                let entries = &block[unknown * size..][..size];
-                column.copy_from_slice(entries);
-                *value = weights.iter().zip(entries).map(|(weight, entry)| weight * entry).sum();
-            }
-            Ok(())
-        })
-    })
+    fn restriction(&self) -> &Restriction {
+        &self.restriction.as_ref().expect("set-up comes before use").0
+    }
 }
 
 pub struct Stages {
@@ -132,16 +114,13 @@ impl Preconditioner for Stages {
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
         for (index, stage) in self.restricted.iter_mut().enumerate() {
             let (remaining, base) = if index == 0 { (r, Update::AddTo(r)) } else { (&*self.residual, Update::Add) };
-            let ([weights, columns, _], _) = stage.matrices.as_ref().expect("set-up comes before use");
-            weights.multiply(ctx, remaining, &mut stage.r);
+            let (restriction, _) = stage.restriction.as_ref().expect("set-up comes before use");
+            restriction.restrict(ctx, remaining, &mut stage.r);
             stage.solver.apply(ctx, &stage.r, &mut stage.z);
-            columns.multiply_with(ctx, -1.0, &stage.z, base, &mut self.residual);
+            restriction.subtract(ctx, &stage.z, base, &mut self.residual);
         }
         self.last.apply(ctx, &self.residual, z);
-        for stage in &self.restricted {
-            let (unknown, solved) = (stage.unknown.unwrap_or(0), &*stage.z);
-            ctx.for_groups(z, r.len() / solved.len(), r.len(), |cell, z| z[unknown] += solved[cell]);
-        }
+        self.restricted.iter().for_each(|stage| stage.restriction().add_back(ctx, &stage.z, z));
     }
 
     fn describe(&self) -> String {

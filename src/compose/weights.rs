@@ -47,6 +47,7 @@ impl Weighting {
         }
     }
 
+    /// IMPES weights measure their `usual` sizes unless there are some.
     pub(super) fn rule<'a>(
         self,
         ctx: &Context,
@@ -54,6 +55,7 @@ impl Weighting {
         matrix: &'a Matrix,
         unknown: usize,
         hosts: Option<&'a Matrix>,
+        usual: &'a mut Vec<f64>,
     ) -> Result<Rule<'a>> {
         let sums = match self {
             Self::Host => {
@@ -66,8 +68,10 @@ impl Weighting {
             Self::QuasiImpes => None,
         };
         let impes = Impes { matrix, unknown, sums };
-        let mut usual = impes.usual_sizes(cells);
-        ctx.ranks().make_typical(&mut usual, cells.owned())?;
+        if usual.is_empty() {
+            *usual = impes.usual_sizes(cells);
+            ctx.ranks().make_typical(usual, cells.owned())?;
+        }
         Ok(Rule::Impes(usual, impes))
     }
 }
@@ -77,7 +81,7 @@ pub(super) enum Rule<'a> {
     Given(&'a Matrix),
     Sum,
     Dynamic(&'a Matrix, usize),
-    Impes(Vec<f64>, Impes<'a>),
+    Impes(&'a [f64], Impes<'a>),
 }
 
 impl Rule<'_> {

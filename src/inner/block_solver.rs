@@ -181,6 +181,11 @@ impl BlockSolver {
         }
     }
 
+    /// As [`Inner::rough_precision`], once it has been built.
+    pub fn rough_precision(&self) -> Option<Precision> {
+        self.built.as_ref()?.inner.rough_precision()
+    }
+
     pub fn describe(&self) -> String {
         self.built.as_ref().map_or_else(String::new, |built| built.inner.describe())
     }

@@ -110,7 +110,7 @@ impl Cholesky {
             }
 
             let concurrent = schedule.concurrency(j);
-            column.retain(|&i| sums[i] != 0.0 && !concurrent(i));
+            column.retain(|&i| sums[i] != 0.0 && !concurrent.includes(i));
             if column.len() > budget {
                 let size = |i: usize| (sums[i] * scales[i]).abs();
                 column.select_nth_unstable_by(budget, |&a, &b| size(b).total_cmp(&size(a)));

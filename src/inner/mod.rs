@@ -29,7 +29,7 @@ pub use settings::AmgSettings;
 pub use settings::{Coarsening, Components, Cycle, FsaiSettings, InnerKind, InnerSettings, SmootherKind};
 
 use crate::error::Result;
-use crate::sparse::{Context, Matrix};
+use crate::sparse::{Context, Matrix, Precision};
 
 /// An approximate inverse. Its constructor analyses the pattern and computes the first values.
 pub trait Inner: Send {
@@ -48,6 +48,11 @@ pub trait Inner: Send {
 
     /// `z = M⁻¹ r`. Linear, and free of allocation.
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]);
+
+    /// If it gives up accuracy for speed, the precision that it can afford on this matrix.
+    fn rough_precision(&self) -> Option<Precision> {
+        None
+    }
 
     /// One line, and for multigrid a table of levels under it.
     fn describe(&self) -> String;

@@ -7,18 +7,25 @@ use crate::error::Result;
 use crate::sparse::{Buffer, Context, vector};
 use crate::system::{Canonical, Kind, Layout};
 
-/// The 2-norm of `value(row)` over each field.
-pub fn field_norms(ctx: &Context, layout: &Layout, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+/// A multiple of the usual numbers of unknowns in a node, so that the fields of a strip mostly repeat those of the last.
+const STRIP: usize = 24;
+
+/// The 2-norm of each field.
+pub fn field_norms(ctx: &Context, layout: &Layout, vector: &[f64]) -> Vec<f64> {
+    field_norms_of(ctx, layout, [vector; 2], |value, _| value)
+}
+
+/// The 2-norm of `value(a_i, b_i)` over each field.
+pub fn field_norms_of(
+    ctx: &Context,
+    layout: &Layout,
+    [a, b]: [&[f64]; 2],
+    value: impl Fn(f64, f64) -> f64 + Sync,
+) -> Vec<f64> {
     let squares = |units: &[f64]| {
-        let mut shares: Vec<_> =
-            ctx.ranges(layout.rows(), layout.rows()).map(|rows| (rows, vec![0.0; units.len()])).collect();
+        let mut shares: Vec<_> = ctx.ranges(layout.rows(), layout.rows()).map(|rows| (rows, Vec::new())).collect();
         ctx.for_each(&mut shares, |_, (rows, sums)| {
-            // Four sums for each field hide the latency of the additions.
-            let mut own = vec![[0.0; 4]; units.len()];
-            for (row, &field) in rows.clone().zip(&layout.field_of[rows.clone()]) {
-                own[field as usize][row % 4] += (units[field as usize] * value(row)).powi(2);
-            }
-            *sums = own.iter().map(|own| own.iter().sum()).collect();
+            *sums = sum_squares(&layout.field_of[rows.clone()], [&a[rows.clone()], &b[rows.clone()]], units, &value);
         });
         let mut sums: Vec<f64> =
             (0..units.len()).map(|field| shares.iter().map(|(_, sums)| sums[field]).sum()).collect();
@@ -36,14 +43,30 @@ pub fn field_norms(ctx: &Context, layout: &Layout, value: impl Fn(usize) -> f64 
     sums.iter().zip(units).map(|(sum, unit)| sum.sqrt() / unit).collect()
 }
 
+/// `Σ (unit value(a_i, b_i))²` for each field. Strips with the same fields are summed lane by lane.
+fn sum_squares(fields: &[u16], [a, b]: [&[f64]; 2], units: &[f64], value: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+    let (strips, rest) = fields.as_chunks::<STRIP>();
+    let (mut sums, mut pairs) = (vec![0.0; units.len()], a.as_chunks::<STRIP>().0.iter().zip(b.as_chunks::<STRIP>().0));
+    for alike in strips.chunk_by(|left, right| left == right) {
+        let (units, mut lanes) = (alike[0].map(|field| units[field as usize]), [0.0; STRIP]);
+        for (a, b) in pairs.by_ref().take(alike.len()) {
+            (0..STRIP).for_each(|lane| lanes[lane] += (units[lane] * value(a[lane], b[lane])).powi(2));
+        }
+        alike[0].iter().zip(lanes).for_each(|(&field, lane)| sums[field as usize] += lane);
+    }
+    for (row, &field) in (fields.len() - rest.len()..).zip(rest) {
+        sums[field as usize] += (units[field as usize] * value(a[row], b[row])).powi(2);
+    }
+    sums
+}
+
 pub fn total(norms: &[f64]) -> f64 {
     norms.iter().fold(0.0, |total: f64, norm| total.hypot(*norm))
 }
 
-/// The root mean square of each field.
-pub fn typical_sizes(ctx: &Context, layout: &Layout, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
-    let norms = field_norms(ctx, layout, value).into_iter().zip(&layout.fields);
-    norms.map(|(norm, field)| norm / (field.total as f64).sqrt()).collect()
+/// The root mean square of each field, from its norm.
+pub fn typical_sizes(layout: &Layout, norms: Vec<f64>) -> Vec<f64> {
+    norms.into_iter().zip(&layout.fields).map(|(norm, field)| norm / (field.total as f64).sqrt()).collect()
 }
 
 /// Writes the weights for fields of these sizes, overwriting `work`.
@@ -90,7 +113,7 @@ pub fn shared_norms(layout: &Layout, norms: &[f64]) -> Vec<f64> {
 
 /// `|z| / |x|` for each field, and at most 1, where `z` is the preconditioned residual.
 pub fn error_estimates(ctx: &Context, layout: &Layout, x: &[f64], z: &[f64]) -> Vec<f64> {
-    let norms = shared_norms(layout, &field_norms(ctx, layout, |row| x[row]));
-    let errors = field_norms(ctx, layout, |row| z[row]).into_iter().zip(norms);
+    let norms = shared_norms(layout, &field_norms(ctx, layout, x));
+    let errors = field_norms(ctx, layout, z).into_iter().zip(norms);
     errors.map(|(error, norm)| if error == 0.0 { 0.0 } else { error / norm.max(error) }).collect()
 }

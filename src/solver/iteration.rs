@@ -1,6 +1,6 @@
 //! One attempt at a solve: runs of the Krylov method, each followed by the stopping test on the true residual.
 
-use super::balance::{error_estimates, field_norms, shared_norms, total, typical_sizes, weigh_rows};
+use super::balance::{error_estimates, field_norms, field_norms_of, shared_norms, total, typical_sizes, weigh_rows};
 use super::operators::{Operators, Steered};
 use super::options::Stop;
 use super::{FieldReport, StopReason};
@@ -191,7 +191,7 @@ impl Iteration<'_> {
     /// Returns the length that the weighted `b` had.
     fn normalize_weights(&mut self) -> f64 {
         let (ctx, Vectors { b, weights, .. }) = (self.operators.ctx, &mut *self.vectors);
-        let length = total(&field_norms(ctx, &self.system.layout, |row| weights[row] * b[row]));
+        let length = total(&field_norms_of(ctx, &self.system.layout, [weights, b], |weight, b| weight * b));
         vector::scale(ctx, weights, 1.0 / length);
         length
     }
@@ -211,7 +211,7 @@ impl Iteration<'_> {
         let (ctx, layout) = (self.operators.ctx, &self.system.layout);
         let Vectors { x, r, z, weights: next_r, previous: next_z, .. } = &mut *self.vectors;
         self.operators.precondition(r, z);
-        let mut sizes = typical_sizes(ctx, layout, |row| x[row] + z[row]);
+        let mut sizes = typical_sizes(layout, field_norms_of(ctx, layout, [x, z], |x, z| x + z));
         let (is_unreached, has_contacts) = (sizes.contains(&0.0), layout.part(Kind::Traction).is_some());
         if is_unreached || has_contacts {
             self.operators.residual(r, z, next_r);
@@ -223,7 +223,7 @@ impl Iteration<'_> {
         if is_unreached || is_faint {
             // A triangular preconditioner needs a second step to reach a field that has no source of its own.
             self.operators.precondition(next_r, next_z);
-            let later = typical_sizes(ctx, layout, |row| next_z[row]);
+            let later = typical_sizes(layout, field_norms(ctx, layout, next_z));
             let missed = sizes.iter_mut().zip(later).filter(|(size, _)| is_faint || **size == 0.0);
             missed.for_each(|(size, later)| *size = size.max(later));
         }
@@ -234,9 +234,14 @@ impl Iteration<'_> {
         Ok(is_finite)
     }
 
+    fn sizes_of_x(&self) -> Vec<f64> {
+        let layout = &self.system.layout;
+        typical_sizes(layout, field_norms(self.operators.ctx, layout, &self.vectors.x))
+    }
+
     /// Sizes only grow: the rows of a field that turns out to be zero would otherwise get unbounded weights.
     fn rebalance(&mut self) -> Result<()> {
-        let found = typical_sizes(self.operators.ctx, &self.system.layout, |row| self.vectors.x[row]);
+        let found = self.sizes_of_x();
         if found.iter().zip(&self.sizes).any(|(found, assumed)| *found > OUTGROWN * assumed) {
             self.balance(found.iter().zip(&self.sizes).map(|(found, assumed)| found.max(*assumed)).collect())?;
             self.operators.watch.milestone = (self.residual_norm(), self.operators.tally.iterations);
@@ -293,14 +298,16 @@ impl Iteration<'_> {
     pub fn field_reports(&mut self) -> Result<Vec<FieldReport>> {
         let (ctx, layout) = (self.operators.ctx, &self.system.layout);
         if self.sizes.is_empty() {
-            self.balance(typical_sizes(ctx, layout, |row| self.vectors.x[row]))?;
+            self.balance(self.sizes_of_x())?;
         }
-        let Vectors { b, r, weights, .. } = &*self.vectors;
-        let plain = |vector: &[f64]| {
-            field_norms(ctx, layout, |row| vector[row] * self.host_weights.map_or(1.0, |host| layout.pick(host, row)))
+        let Vectors { b, r, weights, previous: host_weights, .. } = &mut *self.vectors;
+        self.host_weights.iter().for_each(|given| layout.gather(ctx, given, host_weights));
+        let plain = |vector: &[f64]| match self.host_weights {
+            Some(_) => field_norms_of(ctx, layout, [vector, host_weights], |value, weight| value * weight),
+            None => field_norms(ctx, layout, vector),
         };
         let (reference, plain) = (total(&plain(b)), plain(r));
-        let balanced = field_norms(ctx, layout, |row| if r[row] == 0.0 { 0.0 } else { weights[row] * r[row] });
+        let balanced = field_norms_of(ctx, layout, [r, weights], |r, weight| if r == 0.0 { 0.0 } else { weight * r });
         let report = |(index, field): (usize, &crate::system::Field)| FieldReport {
             label: field.label,
             role: field.role,

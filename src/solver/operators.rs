@@ -172,7 +172,7 @@ impl Problem for Steered<'_, '_> {
         let target = self.target * self.strictness;
         if !self.norms.is_empty() && self.residual > target && self.residual < WITHIN_REACH * target {
             let (ctx, layout) = (self.operators.ctx, &self.operators.system.layout);
-            let errors = field_norms(ctx, layout, |row| z[row]).into_iter().zip(self.norms);
+            let errors = field_norms(ctx, layout, z).into_iter().zip(self.norms);
             let error =
                 total(&errors.filter(|(_, norm)| **norm > 0.0).map(|(error, norm)| error / norm).collect::<Vec<_>>());
             let allowed = self.operators.allowed_error(self.residual);

@@ -159,6 +159,24 @@ pub struct Outline {
     pub work: usize,
 }
 
+/// The rows of a scalar matrix that one thread has built.
+pub struct ScalarPiece<T> {
+    pattern: PatternPiece,
+    values: Buffer<T>,
+}
+
+impl<T: Real> ScalarPiece<T> {
+    /// The columns must rise.
+    #[inline]
+    pub fn push_row(&mut self, entries: impl Iterator<Item = (u32, f64)>) -> Result<()> {
+        for (column, value) in entries {
+            self.pattern.columns.push(column)?;
+            self.values.push(T::from_f64(value))?;
+        }
+        self.pattern.ends.push(self.values.len())
+    }
+}
+
 impl<T: Real> Matrix<T> {
     /// Builds pattern and values in one parallel pass; `build(state, row, sums)` adds to an empty row.
     pub fn from_rows<S>(
@@ -183,6 +201,28 @@ impl<T: Real> Matrix<T> {
             }
             Ok((piece, values))
         })?;
+        Self::joined(ctx, outline, pieces)
+    }
+
+    /// Builds a scalar matrix in one parallel pass; `build(state, row, piece)` pushes that row.
+    pub fn from_scalar_rows<S>(
+        ctx: &Context,
+        outline: Outline,
+        expected_entries: usize,
+        state: impl Fn() -> Result<S> + Sync,
+        build: impl Fn(&mut S, usize, &mut ScalarPiece<T>) -> Result<()> + Sync,
+    ) -> Result<Self> {
+        let pieces = ctx.map(ctx.ranges(outline.rows, outline.work), |mut rows| {
+            let expected = expected_entries.div_ceil(ctx.shares(outline.work));
+            let pattern = PatternPiece::new(ctx, rows.len(), expected)?;
+            let (mut piece, mut state) =
+                (ScalarPiece { pattern, values: Buffer::with_capacity(ctx, expected)? }, state()?);
+            rows.try_for_each(|row| build(&mut state, row, &mut piece)).map(|()| (piece.pattern, piece.values))
+        })?;
+        Self::joined(ctx, outline, pieces)
+    }
+
+    fn joined(ctx: &Context, outline: Outline, pieces: Vec<(PatternPiece, Buffer<T>)>) -> Result<Self> {
         let (patterns, values): (Vec<_>, Vec<_>) = pieces.into_iter().unzip();
         let pattern = Pattern::join(ctx, &patterns, outline.columns)?;
         drop(patterns);

@@ -24,10 +24,16 @@ pub(crate) use with_size;
 /// scaling of its rows and columns.
 #[inline(always)]
 pub fn invert(size: usize, block: &mut [f64]) -> bool {
+    invert_plainly(size, block) || size > 1 && generalized_inverse(size, block, 1e-15) == size
+}
+
+/// By a closed form, if there is one that is accurate for this block. Otherwise it stays as it is.
+#[inline(always)]
+pub fn invert_plainly(size: usize, block: &mut [f64]) -> bool {
     match (size, &mut *block) {
-        (1, [a]) => {
+        (1, [a]) if (1.0 / *a).is_normal() => {
             *a = 1.0 / *a;
-            return a.is_normal();
+            return true;
         }
         (2, &mut [a, c, b, d]) => {
             let determinant = a * d - b * c;
@@ -52,7 +58,7 @@ pub fn invert(size: usize, block: &mut [f64]) -> bool {
         }
         _ => {}
     }
-    generalized_inverse(size, block, 1e-15) == size
+    false
 }
 
 /// Replaces `matrix` by an inverse of its largest regular part, by Gauss-Jordan elimination with rook pivoting

@@ -204,31 +204,6 @@ impl<T: Real> Matrix<T> {
         ctx.map(self.shares_mut(ctx), fill_share).map(drop)
     }
 
-    /// [`Self::try_fill_rows`] on several matrices of one height in one pass.
-    pub fn fill_together<S, const N: usize>(
-        matrices: [&mut Self; N],
-        ctx: &Context,
-        state: impl Fn() -> S + Sync,
-        fill: impl Fn(&mut S, usize, [&mut [T]; N]) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let layouts: [_; N] = std::array::from_fn(|at| (matrices[at].shared_pattern(), matrices[at].shape.area()));
-        let layouts: [_; N] = std::array::from_fn(|at| (layouts[at].0.offsets(), layouts[at].1));
-        let cut = |rows: Range<usize>, at: usize| (layouts[at].0[rows.end] - layouts[at].0[rows.start]) * layouts[at].1;
-        let ranges = ctx.ranges(matrices[0].rows(), matrices.iter().map(|matrix| 2 * matrix.values.len()).sum());
-        let mut rest = matrices.map(|matrix| matrix.values_mut(ctx));
-        let share = |rows: Range<usize>| {
-            let own: [_; N] = std::array::from_fn(|at| take_front(&mut rest[at], cut(rows.clone(), at)));
-            (rows, own)
-        };
-        let fill_share = |(mut rows, mut rest): (Range<usize>, [&mut [T]; N])| {
-            let mut state = state();
-            rows.try_for_each(|row| {
-                fill(&mut state, row, std::array::from_fn(|at| take_front(&mut rest[at], cut(row..row + 1, at))))
-            })
-        };
-        ctx.map(ranges.map(share), fill_share).map(drop)
-    }
-
     fn shares_mut(&mut self, ctx: &Context) -> Vec<(Range<usize>, &mut [T])> {
         self.version = ctx.next_version();
         let (shares, pattern, area) = (ctx.shares(2 * self.values.len()), &self.pattern, self.shape.area());

@@ -86,6 +86,24 @@ impl Pattern {
         Ok(Self::new(ctx, offsets, columns, column_count))
     }
 
+    /// The pattern of these rows.
+    pub fn with_rows(&self, ctx: &Context, rows: &[u32]) -> Result<Arc<Self>> {
+        let (mut offsets, mut end) = (Buffer::zeros(ctx, rows.len() + 1)?, 0);
+        for (offset, &row) in offsets[1..].iter_mut().zip(rows) {
+            end += self.range(row as usize).len();
+            *offset = end;
+        }
+        let mut columns = Buffer::zeros(ctx, end)?;
+        let mut rest = &mut columns[..];
+        let cut = |own: Range<usize>| (take_front(&mut rest, offsets[own.end] - offsets[own.start]), &rows[own]);
+        ctx.for_each(&mut ctx.ranges(rows.len(), end).map(cut).collect::<Vec<_>>(), |_, (columns, rows)| {
+            for row in rows.iter().map(|&row| self.row(row as usize)) {
+                take_front(columns, row.len()).copy_from_slice(row);
+            }
+        });
+        Ok(Self::new(ctx, offsets, columns, self.column_count))
+    }
+
     #[inline]
     pub fn rows(&self) -> usize {
         self.offsets.len() - 1

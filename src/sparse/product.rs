@@ -5,8 +5,12 @@
 use std::sync::Arc;
 
 use super::accumulator::Outline;
+use super::kernels::Terms;
 use super::{ABSENT, Buffer, Context, Matrix, Pattern, PatternPiece, Real, RowAccumulator, Shape};
 use crate::error::Result;
+
+/// The most terms that a row may have if they are to be written out before they are summed.
+const MOST_TERMS: usize = 1 << 21;
 
 pub struct Product<'a, T: Real> {
     left: &'a Matrix<T>,
@@ -37,6 +41,18 @@ impl<'a, T: Real> Product<'a, T> {
             shape: Shape { height: self.left.shape().height, width: self.right.shape().width },
             work: 4 * (self.left.values().len() + self.middle.values().len()),
         };
+        if self.is_by_terms() {
+            return Matrix::from_scalar_rows(
+                ctx,
+                outline,
+                self.middle.values().len() / 2,
+                || self.terms(ctx),
+                |terms, row, piece| {
+                    let (columns, values) = self.expand(ctx, terms, row)?.sorted();
+                    piece.push_row(columns.iter().copied().zip(values.iter().copied()))
+                },
+            );
+        }
         Matrix::from_rows(ctx, outline, || self.partial_row(ctx), |partial, row, sums| self.row(partial, row, sums))
     }
 
@@ -47,13 +63,57 @@ impl<'a, T: Real> Product<'a, T> {
             let addend = self.addend.filter(|_| self.left.pattern().row(row).is_empty());
             addend.map(|addend| values.copy_from_slice(addend.row_values(row))).is_some()
         };
-        result.refill(ctx, copy_untouched, || self.partial_row(ctx), |partial, row, sums| self.row(partial, row, sums))
+        self.refill(ctx, copy_untouched, result)
     }
 
     /// Recomputes only the rows that depend on a row of the middle factor that has `changed`.
     pub fn recompute_near(&self, ctx: &Context, changed: &[bool], result: &mut Matrix) -> Result<()> {
         let is_far = |row: usize, _: &mut [f64]| !self.left.pattern().row(row).iter().any(|&at| changed[at as usize]);
-        result.refill(ctx, is_far, || self.partial_row(ctx), |partial, row, sums| self.row(partial, row, sums))
+        self.refill(ctx, is_far, result)
+    }
+
+    /// As [`Matrix::refill`].
+    fn refill(
+        &self,
+        ctx: &Context,
+        settle: impl Fn(usize, &mut [f64]) -> bool + Sync,
+        result: &mut Matrix,
+    ) -> Result<()> {
+        if !self.is_by_terms() {
+            return result.refill(
+                ctx,
+                settle,
+                || self.partial_row(ctx),
+                |partial, row, sums| self.row(partial, row, sums),
+            );
+        }
+        result.try_fill_rows(
+            ctx,
+            || self.terms(ctx),
+            |terms, row, columns, values| {
+                if !settle(row, values) {
+                    self.expand(ctx, terms, row)?.write(columns, values);
+                }
+                Ok(())
+            },
+        )
+    }
+
+    fn is_by_terms(&self) -> bool {
+        let longest = [self.left.pattern(), self.middle.pattern(), self.right.pattern()].map(Pattern::longest_row);
+        [self.left.shape(), self.middle.shape(), self.right.shape()] == [Shape::SCALAR; 3]
+            && self.addend.is_none()
+            && longest.into_iter().fold(1, usize::saturating_mul) <= MOST_TERMS
+    }
+
+    fn terms(&self, ctx: &Context) -> Result<[Terms; 2]> {
+        Ok([Terms::new(ctx, self.middle.scalar_columns())?, Terms::new(ctx, self.right.scalar_columns())?])
+    }
+
+    #[inline]
+    fn expand<'t>(&self, ctx: &Context, [partial, whole]: &'t mut [Terms; 2], row: usize) -> Result<&'t mut Terms> {
+        partial.expand(ctx.isa(), 1.0, (self.left.pattern().row(row), self.left.row_values(row)), self.middle)?;
+        whole.expand(ctx.isa(), self.factor, partial.summed(), self.right).map(|()| whole)
     }
 
     /// The addend's own pattern if the product fits into it, as that of cells' couplings often does.
@@ -95,6 +155,24 @@ impl<'a, T: Real> Product<'a, T> {
 }
 
 impl Matrix {
+    /// Some `rows` of `self right`, both scalar.
+    pub fn rows_times<T: Real>(&self, ctx: &Context, rows: &[u32], right: &Matrix<T>) -> Result<Matrix> {
+        let (columns, expected) = (right.scalar_columns(), self.values().len());
+        let outline = Outline { rows: rows.len(), columns, shape: Shape::SCALAR, work: 2 * expected };
+        Matrix::from_scalar_rows(
+            ctx,
+            outline,
+            expected,
+            || Terms::new(ctx, columns),
+            |terms, at, piece| {
+                let row = rows[at] as usize;
+                terms.expand(ctx.isa(), 1.0, (self.pattern().row(row), self.row_values(row)), right)?;
+                let (columns, values) = terms.sorted();
+                piece.push_row(columns.iter().copied().zip(values.iter().copied()))
+            },
+        )
+    }
+
     /// `self + factor other`
     pub fn plus(&self, ctx: &Context, factor: f64, other: &Matrix) -> Result<Matrix> {
         let (rows, columns) = (self.rows(), self.pattern().column_count());

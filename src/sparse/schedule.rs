@@ -88,6 +88,11 @@ impl Schedule {
         Ok(Self::with_positions(order, chunk_of, phases))
     }
 
+    /// The order and the phases.
+    pub(super) fn into_tasks(self) -> (Buffer<u32>, Vec<Vec<Range<usize>>>) {
+        (self.order, self.phases)
+    }
+
     /// The row at each position.
     pub fn order(&self) -> &[u32] {
         &self.order
@@ -103,13 +108,26 @@ impl Schedule {
         &self.phases
     }
 
-    /// Tells which positions another thread may be working on while position `at` is.
-    #[inline]
-    pub fn concurrency(&self, at: usize) -> impl Fn(usize) -> bool + use<> {
+    /// Of the task that holds position `at`.
+    pub fn concurrency(&self, at: usize) -> Concurrency {
         let tasks = &self.phases[self.phases.partition_point(|tasks| tasks[tasks.len() - 1].end <= at)];
-        let phase = tasks[0].start..tasks[tasks.len() - 1].end;
-        let own = tasks[tasks.partition_point(|task| task.end <= at)].clone();
-        move |other| phase.contains(&other) && !own.contains(&other)
+        let task = tasks[tasks.partition_point(|task| task.end <= at)].clone();
+        Concurrency { phase: tasks[0].start..tasks[tasks.len() - 1].end, task }
+    }
+}
+
+/// The positions that other threads may be working on during a task.
+#[derive(Default)]
+pub struct Concurrency {
+    phase: Range<usize>,
+    pub task: Range<usize>,
+}
+
+impl Concurrency {
+    #[inline]
+    pub fn includes(&self, position: usize) -> bool {
+        let is_in = |range: &Range<usize>| position.wrapping_sub(range.start) < range.end - range.start;
+        is_in(&self.phase) & !is_in(&self.task)
     }
 }
 

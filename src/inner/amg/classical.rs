@@ -7,7 +7,7 @@
 
 use super::splitting::{coarse_points, strong_dependencies};
 use crate::error::Result;
-use crate::sparse::{ABSENT, Buffer, Context, Matrix, Outline, Pattern, Shape};
+use crate::sparse::{ABSENT, Buffer, Context, Matrix, Outline, Pattern, ScalarPiece, Shape};
 
 const THRESHOLD: f64 = 0.25;
 
@@ -24,19 +24,26 @@ impl Truncation {
     /// Halves the cost of the Galerkin products, for a tenth more iterations.
     pub const LEAN: Self = Self { most_entries: 3, least_share: 0.2 };
 
-    /// Keeps the largest weights and their sum.
-    fn apply(self, weights: &mut Vec<(u32, f64)>) {
-        let (count, total) = (weights.len(), weights.iter().map(|(_, weight)| weight).sum::<f64>());
-        let largest = weights.iter().fold(0.0, |most: f64, (_, weight)| most.max(weight.abs()));
-        weights.retain(|(_, weight)| weight.abs() >= self.least_share * largest);
-        if weights.len() > self.most_entries {
-            weights.select_nth_unstable_by(self.most_entries, |a, b| b.1.abs().total_cmp(&a.1.abs()));
-            weights.truncate(self.most_entries);
+    /// Pushes the largest weights, with their sum kept.
+    #[inline]
+    fn push(self, weights: &mut [(u32, f64)], piece: &mut ScalarPiece<f32>) -> Result<()> {
+        let (mut total, mut largest) = (0.0, 0.0);
+        for (_, weight) in &*weights {
+            (total, largest) = (total + weight, if weight.abs() > largest { weight.abs() } else { largest });
         }
-        if weights.len() < count {
-            let factor = total / weights.iter().map(|(_, weight)| weight).sum::<f64>();
-            weights.iter_mut().filter(|_| factor.is_normal()).for_each(|(_, weight)| *weight *= factor);
+        let (least, mut count) = ((self.least_share * largest).max(f64::MIN_POSITIVE), 0);
+        for at in 0..weights.len() {
+            weights[count] = weights[at];
+            count += usize::from((least..f64::INFINITY).contains(&weights[at].1.abs()));
         }
+        if count > self.most_entries {
+            weights[..count].select_nth_unstable_by(self.most_entries, |a, b| b.1.abs().total_cmp(&a.1.abs()));
+            count = self.most_entries;
+        }
+        let kept = &mut weights[..count];
+        let factor = Some(total / kept.iter().map(|(_, weight)| weight).sum::<f64>()).filter(|own| own.is_normal());
+        kept.sort_unstable_by_key(|&(column, _)| column);
+        piece.push_row(kept.iter().map(|&(column, weight)| (column, factor.unwrap_or(1.0) * weight)))
     }
 }
 
@@ -46,6 +53,33 @@ pub fn prolongator(
     threshold: Option<f64>,
     truncation: Truncation,
 ) -> Result<Matrix<f32>> {
+    Ok(interpolation(ctx, matrix, threshold, truncation)?.0)
+}
+
+/// Two coarsenings as one. The matrix between them only guides the second, so the coarse rows of `A P` stand in for
+/// `PᵀA P`; both are the Schur complement if `P` is ideal. The second is left out unless the first `goes_on`.
+pub fn aggressive_prolongator(
+    ctx: &Context,
+    matrix: &Matrix,
+    threshold: Option<f64>,
+    goes_on: impl Fn(&Matrix<f32>) -> bool,
+) -> Result<Matrix<f32>> {
+    let (first, number) = interpolation(ctx, matrix, threshold, Truncation::LEAN)?;
+    if !goes_on(&first) {
+        return Ok(first);
+    }
+    let coarse = Buffer::collect(ctx, (0..matrix.rows() as u32).filter(|&row| number[row as usize] != ABSENT))?;
+    let second = prolongator(ctx, &matrix.rows_times(ctx, &coarse, &first)?, threshold, Truncation::LEAN)?;
+    if second.scalar_columns() == 0 { Ok(first) } else { merged(ctx, &first, &second) }
+}
+
+/// Also gives each point's number among the coarse ones.
+fn interpolation(
+    ctx: &Context,
+    matrix: &Matrix,
+    threshold: Option<f64>,
+    truncation: Truncation,
+) -> Result<(Matrix<f32>, Buffer<u32>)> {
     let strong = strong_dependencies(ctx, matrix, threshold.unwrap_or(THRESHOLD))?;
     let (number, columns) = coarse_points(ctx, &strong)?;
     let outline = Outline { rows: matrix.rows(), columns, shape: Shape::SCALAR, work: 4 * matrix.values().len() };
@@ -53,17 +87,20 @@ pub fn prolongator(
     let stencil = || {
         Ok(Stencil { slot_of: Buffer::filled(ctx, matrix.rows(), ABSENT)?, weights: Vec::new(), shares: Vec::new() })
     };
-    Matrix::from_rows(ctx, outline, stencil, |stencil, row, sums| {
-        if number[row] != ABSENT {
-            return sums.add_entry(number[row] as usize, (0, 0), 1.0);
-        }
-        stencil.interpolate(matrix, &strong, &number, row);
-        truncation.apply(&mut stencil.weights);
-        stencil
-            .weights
-            .iter()
-            .try_for_each(|&(point, weight)| sums.add_entry(number[point as usize] as usize, (0, 0), weight))
-    })
+    let weights = Matrix::from_scalar_rows(
+        ctx,
+        outline,
+        truncation.most_entries * matrix.rows(),
+        stencil,
+        |stencil, row, piece| {
+            if number[row] != ABSENT {
+                return piece.push_row([(number[row], 1.0)].into_iter());
+            }
+            stencil.interpolate(matrix, &strong, &number, row);
+            truncation.push(&mut stencil.weights, piece)
+        },
+    )?;
+    Ok((weights, number))
 }
 
 struct Stencil {
@@ -116,19 +153,18 @@ impl Stencil {
         }
         weights.iter().for_each(|&(point, _)| slot_of[point as usize] = ABSENT);
         let factor = -1.0 / weights.swap_remove(0).1;
-        weights.iter_mut().for_each(|(_, weight)| *weight *= factor);
-        weights.retain(|(_, weight)| weight.is_normal());
+        weights.iter_mut().for_each(|(point, weight)| (*point, *weight) = (number[*point as usize], factor * *weight));
     }
 }
 
-/// Two interpolations as one, for aggressive coarsening.
-pub fn merged(ctx: &Context, first: &Matrix<f32>, second: &Matrix<f32>) -> Result<Matrix<f32>> {
+fn merged(ctx: &Context, first: &Matrix<f32>, second: &Matrix<f32>) -> Result<Matrix<f32>> {
     let (rows, columns, work) = (first.rows(), second.scalar_columns(), 8 * first.values().len());
-    Matrix::from_rows(
+    Matrix::from_scalar_rows(
         ctx,
         Outline { rows, columns, shape: Shape::SCALAR, work },
+        Truncation::LEAN.most_entries * rows,
         || Ok(Vec::new()),
-        |weights, row, sums| {
+        |weights, row, piece| {
             weights.clear();
             for (middle, outer) in first.entries(row) {
                 for (point, inner) in second.entries(middle) {
@@ -138,8 +174,7 @@ pub fn merged(ctx: &Context, first: &Matrix<f32>, second: &Matrix<f32>) -> Resul
                     }
                 }
             }
-            Truncation::LEAN.apply(weights);
-            weights.iter().try_for_each(|&(point, weight)| sums.add_entry(point as usize, (0, 0), weight))
+            Truncation::LEAN.push(weights, piece)
         },
     )
 }

@@ -1,5 +1,6 @@
 //! The smoother of each level, and the way down through the levels and up again.
 
+use super::sweeper::Sweeper;
 use super::{Plan, Transfer};
 use crate::error::Result;
 use crate::inner::chebyshev::Chebyshev;
@@ -12,6 +13,7 @@ use crate::sparse::{Buffer, Context, Matrix, Precision, Update, dense, vector};
 /// A level's smoother, and its vectors on this level and the next.
 pub struct Level {
     pub smoother: Box<dyn Smoother>,
+    is_presmoothed: bool,
     residual: Buffer<f64>,
     coarse_b: Buffer<f64>,
     coarse_x: Buffer<f64>,
@@ -32,10 +34,14 @@ impl Level {
     ) -> Result<Self> {
         let (rows, settings) = (matrix.scalar_rows(), &plan.settings);
         let repeats = plan.sweeps > 1 || plan.cycle == Cycle::W && depth > 0;
+        let is_presmoothed = depth >= plan.unsmoothed_levels || coarse_rows == 0;
         let smoother: Box<dyn Smoother> = match plan.smoother {
             SmootherKind::Ilu => Box::new(
                 Ilu::smoother(ctx, matrix, settings.ilu_level, plan.pivots, precision)?.watchful(settings.has_contacts),
             ),
+            SmootherKind::GaussSeidel if !is_presmoothed => {
+                Box::new(Sweeper::new(ctx, matrix, if depth == 0 { 1 } else { 2 }, precision)?)
+            }
             SmootherKind::GaussSeidel if repeats => {
                 Box::new(GaussSeidel::new(ctx, matrix, precision)?.with_residuals(ctx, matrix)?)
             }
@@ -49,6 +55,7 @@ impl Level {
         let spare_rows = if repeats { rows } else { 0 };
         Ok(Self {
             smoother,
+            is_presmoothed,
             residual: Buffer::zeros(ctx, rows)?,
             coarse_b: Buffer::zeros(ctx, coarse_rows)?,
             coarse_x: Buffer::zeros(ctx, coarse_rows)?,
@@ -88,24 +95,26 @@ impl Descent<'_> {
         let Some((level, coarser)) = levels.split_first_mut() else {
             return dense::multiply(self.coarsest.expect("a level without a smoother is inverted"), b, x);
         };
+        let start = if start == Start::Zero && !level.is_presmoothed { Start::Unsmoothed } else { start };
         match start {
             Start::Unsmoothed => {}
             Start::Zero => level.smoother.presmooth(ctx, b, x, &mut level.residual),
             Start::Guess => level.smoother.residual(ctx, b, x, &mut level.residual),
         }
-        let (remaining, update) = if start == Start::Unsmoothed {
-            (b, Update::Replace)
+        let remaining = if start == Start::Unsmoothed {
+            b
         } else {
             (usize::from(start == Start::Zero)..self.plan.sweeps).for_each(|_| level.presmooth_again(ctx, x));
-            (&*level.residual, Update::Add)
+            &*level.residual
         };
         if let Some((transfer, below)) = transfers.split_first() {
-            transfer.restrict.multiply(ctx, remaining, &mut level.coarse_b);
+            transfer.down(ctx, remaining, &mut level.coarse_b);
             self.visit(coarser, below, &level.coarse_b, &mut level.coarse_x, Start::Zero);
             if self.plan.cycle == Cycle::W && !coarser.is_empty() {
                 self.visit(coarser, below, &level.coarse_b, &mut level.coarse_x, Start::Guess);
             }
-            transfer.prolong.multiply_with(ctx, 1.0, &level.coarse_x, update, x);
+            let update = if start == Start::Unsmoothed { Update::Replace } else { Update::Add };
+            transfer.up(ctx, &level.coarse_x, update, x);
         }
         (0..self.plan.sweeps).for_each(|_| level.smoother.postsmooth(ctx, b, x, &mut level.residual));
     }

@@ -10,6 +10,7 @@ mod classical;
 mod cycle;
 mod near_null;
 mod splitting;
+mod sweeper;
 
 use classical::Truncation;
 use cycle::{Descent, Level, Start};
@@ -18,7 +19,7 @@ pub use near_null::NearNull;
 use super::ilu::Pivots;
 use super::{Character, Coarsening, Cycle, Inner, InnerSettings, SmootherKind};
 use crate::error::Result;
-use crate::sparse::{Buffer, Context, Matrix, Precision, Product, Shape, dense, vector};
+use crate::sparse::{Arranged, Buffer, Context, Matrix, Precision, Product, Shape, Update, dense, vector};
 
 /// The coarsest level is inverted densely once it has no more rows than this, or than `direct_limit`.
 const COARSEST_ROWS: usize = 150;
@@ -48,6 +49,8 @@ const SINGLE_CONDITION: f64 = 2e6;
 struct Transfer {
     prolong: Matrix<f32>,
     restrict: Matrix<f32>,
+    /// Faster copies of those two, where the cycle does little else.
+    arranged: Option<[Arranged<f32>; 2]>,
     coarse: Matrix,
     /// The finer diagonal as `coarse` has taken it in; empty where that is not known.
     diagonal: Buffer<f64>,
@@ -60,10 +63,11 @@ struct Plan {
     smoother: SmootherKind,
     sweeps: usize,
     cycle: Cycle,
-    /// On the finest level. One ILU step after the coarse correction does nearly all that two would, at half the cost.
-    /// So does one sweep where the cycle is the first stage of CPR, which is what aggressive coarsening is for.
-    presmooth: bool,
-    /// The second level is built, but only to find the third.
+    /// So many of the finest levels are smoothed only after their coarse correction. One ILU step then does nearly all
+    /// that two would, at half the cost. So does one sweep where the cycle is the first stage of CPR, which is what
+    /// aggressive coarsening is for.
+    unsmoothed_levels: usize,
+    /// The finest level is coarsened twice over.
     is_aggressive: bool,
     pivots: Pivots,
     settings: InnerSettings,
@@ -77,6 +81,7 @@ pub struct Amg {
     /// The dense inverse of the coarsest matrix, column by column.
     coarsest: Option<Buffer<f64>>,
     modes: usize,
+    precision: Precision,
 }
 
 impl Amg {
@@ -93,7 +98,7 @@ impl Amg {
         let plan = Plan::new(matrix, near_null, character, settings);
         let near_null = near_null.filter(|_| settings.amg.rigid_body_modes != Some(false));
         let (transfers, modes) = coarsen(ctx, matrix, guide, near_null, &plan)?;
-        let mut amg = Self { plan, transfers, levels: Vec::new(), coarsest: None, modes };
+        let mut amg = Self { plan, transfers, levels: Vec::new(), coarsest: None, modes, precision: Precision::Double };
         amg.fill_levels(ctx, matrix).map(|()| amg)
     }
 
@@ -103,6 +108,7 @@ impl Amg {
             None if self.condition_estimate(ctx, matrix)? > SINGLE_CONDITION => Precision::Double,
             chosen => chosen.unwrap_or(Precision::Single),
         };
+        self.precision = precision.for_range_of(matrix);
         for depth in 0..self.transfers.len() + usize::from(self.coarsest.is_none()) {
             let here = matrix_at(matrix, &self.transfers, depth);
             let coarse_rows = self.transfers.get(depth).map_or(0, |transfer| transfer.coarse.scalar_rows());
@@ -149,7 +155,7 @@ impl Amg {
         let energy = vector::dot(ctx, &x, &b).abs();
         for transfer in self.transfers.iter().rev() {
             let mut finer = Buffer::zeros(ctx, transfer.prolong.scalar_rows())?;
-            transfer.prolong.multiply(ctx, &x, &mut finer);
+            transfer.up(ctx, &x, Update::Replace, &mut finer);
             x = finer;
         }
         let mut scaled = finest.diagonal(ctx)?;
@@ -162,7 +168,7 @@ impl Inner for Amg {
     fn refresh(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()> {
         for depth in 0..self.transfers.len() {
             let (finer, rest) = self.transfers.split_at_mut(depth);
-            let Transfer { prolong, restrict, coarse, diagonal } = &mut rest[0];
+            let Transfer { prolong, restrict, coarse, diagonal, .. } = &mut rest[0];
             *diagonal = Buffer::default();
             Product::of(restrict, matrix_at(matrix, finer, depth), prolong).recompute(ctx, coarse)?;
             pin_unused_rows(ctx, coarse);
@@ -177,7 +183,7 @@ impl Inner for Amg {
         self.levels.clear();
         for depth in 0..self.transfers.len() {
             let (finer, rest) = self.transfers.split_at_mut(depth);
-            let Transfer { prolong, restrict, coarse, diagonal } = &mut rest[0];
+            let Transfer { prolong, restrict, coarse, diagonal, .. } = &mut rest[0];
             (*coarse, *diagonal) =
                 (galerkin(ctx, restrict, matrix_at(matrix, finer, depth), prolong)?, Buffer::default());
         }
@@ -192,7 +198,7 @@ impl Inner for Amg {
         }
         for depth in 0..self.transfers.len() {
             let (finer, rest) = self.transfers.split_at_mut(depth);
-            let (here, Transfer { prolong, restrict, coarse, diagonal }) =
+            let (here, Transfer { prolong, restrict, coarse, diagonal, .. }) =
                 (matrix_at(matrix, finer, depth), &mut rest[0]);
             let moved = moved_rows(ctx, here, diagonal)?;
             if !moved.contains(&true) {
@@ -209,9 +215,12 @@ impl Inner for Amg {
     }
 
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
-        let start = if self.plan.presmooth || self.transfers.is_empty() { Start::Zero } else { Start::Unsmoothed };
         let descent = Descent { ctx, plan: &self.plan, coarsest: self.coarsest.as_deref() };
-        descent.visit(&mut self.levels, &self.transfers, r, z, start);
+        descent.visit(&mut self.levels, &self.transfers, r, z, Start::Zero);
+    }
+
+    fn rough_precision(&self) -> Option<Precision> {
+        self.plan.is_aggressive.then_some(self.precision)
     }
 
     fn describe(&self) -> String {
@@ -219,7 +228,7 @@ impl Inner for Amg {
             Coarsening::Aggregation => format!("amg, smoothed aggregation on {} near-null vectors", self.modes),
             Coarsening::Classical => "amg, classical".into(),
         };
-        let before = if self.plan.presmooth { self.plan.sweeps } else { 0 };
+        let before = if self.plan.unsmoothed_levels == 0 { self.plan.sweeps } else { 0 };
         text += &format!(", {:?}({before},{})", self.plan.cycle, self.plan.sweeps);
         if let Some(finest) = self.levels.first() {
             let total =
@@ -237,10 +246,26 @@ impl Inner for Amg {
 }
 
 impl Transfer {
-    fn new(ctx: &Context, matrix: &Matrix, prolong: Matrix<f32>) -> Result<Self> {
+    fn new(ctx: &Context, matrix: &Matrix, prolong: Matrix<f32>, is_lean: bool) -> Result<Self> {
         let restrict = prolong.transposed(ctx)?;
         let coarse = galerkin(ctx, &restrict, matrix, &prolong)?;
-        Ok(Self { prolong, restrict, coarse, diagonal: matrix.diagonal(ctx)? })
+        let arranged = is_lean.then(|| Ok([Arranged::copy_of(ctx, &prolong)?, Arranged::copy_of(ctx, &restrict)?]));
+        let arranged: Result<_> = arranged.transpose();
+        Ok(Self { prolong, restrict, arranged: arranged?, coarse, diagonal: matrix.diagonal(ctx)? })
+    }
+
+    fn down(&self, ctx: &Context, fine: &[f64], coarse: &mut [f64]) {
+        match &self.arranged {
+            Some([_, restrict]) => restrict.multiply_with(ctx, 1.0, fine, Update::Replace, coarse),
+            None => self.restrict.multiply(ctx, fine, coarse),
+        }
+    }
+
+    fn up(&self, ctx: &Context, coarse: &[f64], update: Update<'_>, fine: &mut [f64]) {
+        match &self.arranged {
+            Some([prolong, _]) => prolong.multiply_with(ctx, 1.0, coarse, update, fine),
+            None => self.prolong.multiply_with(ctx, 1.0, coarse, update, fine),
+        }
     }
 }
 
@@ -263,13 +288,17 @@ impl Plan {
             if coarsening == Coarsening::Classical { SmootherKind::GaussSeidel } else { SmootherKind::Ilu };
         let smoother = settings.amg.smoother.unwrap_or(by_coarsening);
         let is_aggressive = coarsening == Coarsening::Classical && settings.amg.aggressive == Some(true);
-        let one_step_serves = smoother == SmootherKind::Ilu || is_aggressive;
+        let unsmoothed_levels = match smoother {
+            _ if settings.symmetric || settings.amg.sweeps.is_some() => 0,
+            SmootherKind::GaussSeidel if is_aggressive => MOST_LEVELS,
+            _ => usize::from(smoother == SmootherKind::Ilu || is_aggressive),
+        };
         Self {
             coarsening,
             smoother,
             sweeps: settings.amg.sweeps.unwrap_or(1),
             cycle: settings.amg.cycle.unwrap_or(Cycle::V),
-            presmooth: settings.symmetric || !one_step_serves || settings.amg.sweeps.is_some(),
+            unsmoothed_levels,
             is_aggressive,
             pivots: if character == Character::General { Pivots::Any } else { Pivots::Definite },
             settings: *settings,
@@ -338,18 +367,18 @@ fn coarsen(
         let threshold = plan.settings.amg.threshold;
         let prolong = match &mut modes {
             Some(modes) => aggregation::prolongator(ctx, guide.unwrap_or(matrix), modes, threshold),
+            None if plan.is_aggressive && depth == 0 => {
+                let goes_on =
+                    |first: &Matrix<f32>| !has_stalled(first) && first.scalar_columns() > plan.coarsest_rows();
+                classical::aggressive_prolongator(ctx, matrix, threshold, goes_on)
+            }
             None => classical::prolongator(ctx, matrix, threshold, truncation),
         };
         let prolong = prolong.map_err(|error| on_level(depth, error))?;
-        if prolong.scalar_columns() == 0 || prolong.scalar_columns() as f64 > STALLED * matrix.scalar_rows() as f64 {
+        if has_stalled(&prolong) {
             break;
         }
-        let transfer = if depth == 1 && plan.is_aggressive {
-            let Transfer { prolong: first, .. } = transfers.remove(0);
-            Transfer::new(ctx, finest, classical::merged(ctx, &first, &prolong)?)?
-        } else {
-            Transfer::new(ctx, matrix, prolong)?
-        };
+        let transfer = Transfer::new(ctx, matrix, prolong, plan.is_aggressive)?;
         let guide = guide.filter(|_| transfer.coarse.scalar_rows() > plan.coarsest_rows());
         let next = guide.map(|guide| galerkin(ctx, &transfer.restrict, guide, &transfer.prolong));
         // A piece of rock that has shrunk to one node can join the others only through its contacts.
@@ -357,6 +386,10 @@ fn coarsen(
         transfers.push(transfer);
     }
     Ok((transfers, count))
+}
+
+fn has_stalled(prolong: &Matrix<f32>) -> bool {
+    prolong.scalar_columns() == 0 || prolong.scalar_columns() as f64 > STALLED * prolong.scalar_rows() as f64
 }
 
 fn has_no_lone_node(matrix: &Matrix) -> bool {

@@ -11,16 +11,19 @@ const DOMINANT: f64 = 0.9;
 /// Row `i` lists the `j` with `-a_ij ≥ threshold max_k(-a_ik)`.
 pub fn strong_dependencies(ctx: &Context, matrix: &Matrix, threshold: f64) -> Result<Arc<Pattern>> {
     Pattern::from_lists(ctx, matrix.rows(), matrix.rows(), matrix.values().len(), |row, list| {
-        let (mut diagonal, mut sum, mut lowest) = (0.0, 0.0, 0.0_f64);
+        let (mut diagonal, mut sum, mut lowest) = (0.0, 0.0, 0.0);
         for (column, value) in matrix.entries(row) {
-            sum += value;
-            if column == row { diagonal = value } else { lowest = lowest.min(value) }
+            let (own, coupling) = if column == row { (value, 0.0) } else { (0.0, value) };
+            (diagonal, sum, lowest) = (diagonal + own, sum + value, if coupling < lowest { coupling } else { lowest });
         }
         if lowest < 0.0 && sum <= DOMINANT * diagonal {
-            let strong = matrix
-                .entries(row)
-                .filter(|&(column, value)| value <= threshold * lowest && value < 0.0 && column != row);
-            list.extend(strong.map(|(column, _)| column as u32));
+            let (limit, mut count) = ((threshold * lowest).min(-f64::MIN_POSITIVE), 0);
+            list.extend_from_slice(matrix.pattern().row(row));
+            for (column, value) in matrix.entries(row) {
+                list[count] = column as u32;
+                count += usize::from((value <= limit) & (column != row));
+            }
+            list.truncate(count);
         }
     })
 }

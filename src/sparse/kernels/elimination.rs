@@ -6,11 +6,11 @@ use std::ops::Range;
 
 use super::lanes::{Kernel, Lanes, Real};
 use super::platform::prefetch;
+use super::stencil_rows::{Packed, Stencils};
 use super::team::Shared;
 use super::triangles::Triangles;
 use super::{PADDING, padded_height};
 use crate::error::Result;
-use crate::sparse::accumulator::ABSENT;
 use crate::sparse::{Buffer, Context, Matrix, Pattern, dense};
 
 /// How to fill the triangles from a matrix.
@@ -36,12 +36,16 @@ impl<T: Real> Triangles<T> {
     pub fn compute(&mut self, ctx: &Context, matrix: &Matrix, how: Elimination<'_>) -> Result<Option<usize>> {
         let (n, size) = (matrix.rows(), self.lower.shape().height);
         assert!(matrix.shape() == self.lower.shape() && n == self.lower.rows() && n == matrix.pattern().column_count());
+        let is_plain = how.eliminate && how.shift == 0.0 && how.only.is_none() && size <= 3;
+        if is_plain && !self.stencils.as_ref().is_some_and(|(pattern, _)| pattern.same_as(matrix.pattern())) {
+            self.stencils = Some((matrix.shared_pattern(), Stencils::find(ctx, matrix.pattern(), &self.split)?));
+        }
         let longest = self.lower.pattern().longest_row() + 1 + self.upper.pattern().longest_row();
         let phases = self.split.schedule().phases();
         let mut workers = Vec::new();
         for _ in 0..phases.iter().map(Vec::len).max().unwrap_or(0) {
             let row = Buffer::zeros(ctx, longest * size * padded_height(size) + PADDING)?;
-            workers.push(Worker { slot_of: Buffer::filled(ctx, n, ABSENT)?, row, broken: None });
+            workers.push(Worker { slot_of: Buffer::zeros(ctx, n)?, row, broken: None });
         }
         let (lower_pattern, upper_pattern) = (self.lower.shared_pattern(), self.upper.shared_pattern());
         let factors = Factors {
@@ -54,6 +58,7 @@ impl<T: Real> Triangles<T> {
             lower: Shared(self.lower.values_mut(ctx).as_mut_ptr()),
             upper: Shared(self.upper.values_mut(ctx).as_mut_ptr()),
             inverse: Shared(self.inverse_diagonal.as_mut_ptr()),
+            stencils: self.stencils.as_ref().filter(|_| is_plain).and_then(|(_, stencils)| stencils.as_ref()),
         };
         for tasks in phases {
             ctx.for_each(&mut workers[..tasks.len()], |task, worker| {
@@ -80,22 +85,24 @@ impl<T: Real> Triangles<T> {
 }
 
 struct Worker {
+    /// Counted from 1, so that untouched pages say "none".
     slot_of: Buffer<u32>,
     /// The row being eliminated: lower blocks, the diagonal, upper blocks.
     row: Buffer<f64>,
     broken: Option<usize>,
 }
 
-struct Factors<'a, T> {
-    matrix: &'a Matrix,
-    how: Elimination<'a>,
-    order: &'a [u32],
-    position: &'a [u32],
-    lower_pattern: &'a Pattern,
-    upper_pattern: &'a Pattern,
-    lower: Shared<T>,
-    upper: Shared<T>,
-    inverse: Shared<f64>,
+pub(super) struct Factors<'a, T> {
+    pub matrix: &'a Matrix,
+    pub how: Elimination<'a>,
+    pub order: &'a [u32],
+    pub position: &'a [u32],
+    pub lower_pattern: &'a Pattern,
+    pub upper_pattern: &'a Pattern,
+    pub lower: Shared<T>,
+    pub upper: Shared<T>,
+    pub inverse: Shared<f64>,
+    stencils: Option<&'a Stencils>,
 }
 
 impl<T> Factors<'_, T> {
@@ -108,6 +115,18 @@ impl<T> Factors<'_, T> {
         prefetch(self.inverse.get().wrapping_add(row * area));
         let values = self.matrix.padded_values().as_ptr();
         (entries.start * area..entries.end * area).step_by(8).for_each(|at| prefetch(values.wrapping_add(at)));
+    }
+
+    /// Stores the `inverse` of a row's pivot, and tells whether it is sound. `original(c)` is the matrix's diagonal.
+    ///
+    /// # Safety
+    /// No other thread touches the row.
+    #[inline(always)]
+    pub unsafe fn accept(&self, row: usize, size: usize, inverse: &[f64], original: impl Fn(usize) -> f64) -> bool {
+        // SAFETY: there is a block for each row.
+        unsafe { self.inverse.get().add(row * size * size).copy_from_nonoverlapping(inverse.as_ptr(), size * size) };
+        let sound = |c: usize| (0.0..1.0 / SMALLEST_PIVOT).contains(&(inverse[c * size + c] * original(c)));
+        !self.how.definite || (0..size).all(sound)
     }
 }
 
@@ -167,7 +186,19 @@ impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
         let (pivot, original) = rest.split_at_mut(area);
         let (multiplier, pivot, original) = (&mut multiplier[..padded], &mut pivot[..area], &mut original[..size]);
         let slot_of = &mut *worker.slot_of;
-        for at in positions {
+        let mut positions = positions;
+        loop {
+            if let Some(stencils) = factors.stencils {
+                // SAFETY: see `compute` on races.
+                positions.start = unsafe {
+                    match B {
+                        2 => stencils.eliminate::<T, Packed<V>, B>(factors, positions.clone()),
+                        1 | 3 => stencils.eliminate::<T, [[f64; B]; B], B>(factors, positions.clone()),
+                        _ => positions.start,
+                    }
+                };
+            }
+            let Some(at) = positions.next() else { return };
             let row = factors.order[at] as usize;
             if factors.how.only.is_some_and(|wanted| !wanted[row]) {
                 continue;
@@ -177,17 +208,16 @@ impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
             }
             let (earlier, later) = (factors.lower_pattern.row(at), factors.upper_pattern.row(last - at));
             let diagonal = earlier.len();
-            (0..).zip(earlier).for_each(|(slot, &column)| slot_of[column as usize] = slot);
-            slot_of[row] = diagonal as u32;
-            (diagonal as u32 + 1..).zip(later).for_each(|(slot, &column)| slot_of[column as usize] = slot);
+            (1..).zip(earlier).for_each(|(slot, &column)| slot_of[column as usize] = slot);
+            slot_of[row] = diagonal as u32 + 1;
+            (diagonal as u32 + 2..).zip(later).for_each(|(slot, &column)| slot_of[column as usize] = slot);
             let work = worker.row[..(diagonal + 1 + later.len()) * padded].as_mut_ptr();
             // SAFETY: slots lie inside the work row, factor rows inside their padded arrays; see `compute` on races.
             unsafe {
                 work.write_bytes(0, (diagonal + 1 + later.len()) * padded);
                 let source = factors.matrix.padded_values().as_ptr();
                 for (entry, &column) in factors.matrix.pattern().range(row).zip(factors.matrix.pattern().row(row)) {
-                    let slot = slot_of[column as usize];
-                    if slot != ABSENT {
+                    if let Some(slot) = slot_of[column as usize].checked_sub(1) {
                         for c in 0..if B == 2 { 1 } else { size } {
                             for first in (0..size).step_by(V::COUNT) {
                                 V::load(source.add(entry * area + c * size + first))
@@ -216,8 +246,7 @@ impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
                     multiplier.iter_mut().for_each(|value| *value = -*value);
                     let stored = last - factors.position[k as usize] as usize;
                     for (entry, &j) in factors.upper_pattern.range(stored).zip(factors.upper_pattern.row(stored)) {
-                        let slot = *slot_of.get_unchecked(j as usize);
-                        if slot != ABSENT {
+                        if let Some(slot) = slot_of.get_unchecked(j as usize).checked_sub(1) {
                             let (target, upper) =
                                 (work.add(slot as usize * padded), factors.upper.get().add(entry * area));
                             add_block_product::<V, T>(layout, target, multiplier.as_ptr(), upper);
@@ -230,16 +259,13 @@ impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
                     store_block(layout, work.add((diagonal + 1 + slot) * padded), upper.add(slot * area));
                 }
                 store_block(layout, work.add(diagonal * padded), pivot.as_mut_ptr());
-                let inverted = dense::invert(size, pivot);
-                let sound = |c: usize| (0.0..1.0 / SMALLEST_PIVOT).contains(&(pivot[c * size + c] * original[c]));
-                if !inverted || factors.how.definite && !(0..size).all(sound) {
+                if !dense::invert(size, pivot) || !factors.accept(row, size, pivot, |c| original[c]) {
                     worker.broken = Some(row);
                     return;
                 }
-                factors.inverse.get().add(row * area).copy_from_nonoverlapping(pivot.as_ptr(), area);
             }
-            earlier.iter().chain(later).for_each(|&column| slot_of[column as usize] = ABSENT);
-            slot_of[row] = ABSENT;
+            earlier.iter().chain(later).for_each(|&column| slot_of[column as usize] = 0);
+            slot_of[row] = 0;
         }
     }
 }

@@ -103,6 +103,7 @@ pub(super) trait Lanes: Copy {
     unsafe fn load<T: Real>(from: *const T) -> Self;
     unsafe fn store(self, to: *mut f64);
     unsafe fn add(self, other: Self) -> Self;
+    unsafe fn multiply(self, other: Self) -> Self;
     /// `self + a b`
     unsafe fn add_product(self, a: Self, b: Self) -> Self;
 
@@ -145,6 +146,11 @@ impl<const N: usize> Lanes for Portable<N> {
     }
 
     #[inline(always)]
+    unsafe fn multiply(self, other: Self) -> Self {
+        Self(std::array::from_fn(|lane| self.0[lane] * other.0[lane]))
+    }
+
+    #[inline(always)]
     unsafe fn add_product(self, a: Self, b: Self) -> Self {
         Self(std::array::from_fn(|lane| self.0[lane] + a.0[lane] * b.0[lane]))
     }
@@ -156,12 +162,12 @@ impl<const N: usize> Lanes for Portable<N> {
 mod x86 {
     use std::arch::x86_64::*;
 
-    use super::{Kernel, Lanes, Portable, Real};
+    use super::{Kernel, Lanes, Real};
 
     #[target_feature(enable = "avx2,fma")]
     pub unsafe fn run_avx2<const H: usize, K: Kernel>(kernel: K) -> K::Output {
         if H == 1 {
-            kernel.run::<Portable<1>>()
+            kernel.run::<Fused>()
         } else if H <= 4 {
             kernel.run::<__m256d>()
         } else {
@@ -174,9 +180,47 @@ mod x86 {
         kernel.run::<__m512d>()
     }
 
+    /// One lane, on a processor that multiplies and adds in one instruction.
+    #[derive(Clone, Copy)]
+    struct Fused(f64);
+
+    impl Lanes for Fused {
+        const COUNT: usize = 1;
+
+        #[inline(always)]
+        unsafe fn splat(value: f64) -> Self {
+            Self(value)
+        }
+
+        #[inline(always)]
+        unsafe fn load<T: Real>(from: *const T) -> Self {
+            Self((*from).into())
+        }
+
+        #[inline(always)]
+        unsafe fn store(self, to: *mut f64) {
+            *to = self.0;
+        }
+
+        #[inline(always)]
+        unsafe fn add(self, other: Self) -> Self {
+            Self(self.0 + other.0)
+        }
+
+        #[inline(always)]
+        unsafe fn multiply(self, other: Self) -> Self {
+            Self(self.0 * other.0)
+        }
+
+        #[inline(always)]
+        unsafe fn add_product(self, a: Self, b: Self) -> Self {
+            Self(a.0.mul_add(b.0, self.0))
+        }
+    }
+
     macro_rules! register {
         ($type:ty, $count:literal, $splat:ident, $load:ident, $load_single:ident, $widen:ident, $store:ident,
-         $add:ident, $fma:ident) => {
+         $add:ident, $multiply:ident, $fma:ident) => {
             impl Lanes for $type {
                 const COUNT: usize = $count;
 
@@ -201,6 +245,11 @@ mod x86 {
                 }
 
                 #[inline(always)]
+                unsafe fn multiply(self, other: Self) -> Self {
+                    $multiply(self, other)
+                }
+
+                #[inline(always)]
                 unsafe fn add_product(self, a: Self, b: Self) -> Self {
                     $fma(a, b, self)
                 }
@@ -209,9 +258,9 @@ mod x86 {
     }
 
     register! { __m256d, 4, _mm256_set1_pd, _mm256_loadu_pd, _mm_loadu_ps, _mm256_cvtps_pd, _mm256_storeu_pd,
-    _mm256_add_pd, _mm256_fmadd_pd }
+    _mm256_add_pd, _mm256_mul_pd, _mm256_fmadd_pd }
     register! { __m512d, 8, _mm512_set1_pd, _mm512_loadu_pd, _mm256_loadu_ps, _mm512_cvtps_pd, _mm512_storeu_pd,
-    _mm512_add_pd, _mm512_fmadd_pd }
+    _mm512_add_pd, _mm512_mul_pd, _mm512_fmadd_pd }
 
     impl Lanes for [__m256d; 2] {
         const COUNT: usize = 8;
@@ -235,6 +284,11 @@ mod x86 {
         #[inline(always)]
         unsafe fn add(self, other: Self) -> Self {
             [self[0].add(other[0]), self[1].add(other[1])]
+        }
+
+        #[inline(always)]
+        unsafe fn multiply(self, other: Self) -> Self {
+            [self[0].multiply(other[0]), self[1].multiply(other[1])]
         }
 
         #[inline(always)]

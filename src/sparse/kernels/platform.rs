@@ -108,3 +108,21 @@ pub fn prefetch<T>(place: *const T) {
     #[cfg(not(target_arch = "x86_64"))]
     let _ = place;
 }
+
+/// A bit for each of the `lanes` that equals `wanted`.
+#[inline(always)]
+pub fn equal_lanes(lanes: &[u32; 8], wanted: u32) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every such processor has SSE2, and both loads lie inside `lanes`.
+    unsafe {
+        use std::arch::x86_64::*;
+        let half = |first: usize| {
+            let equal =
+                _mm_cmpeq_epi32(_mm_loadu_si128(lanes.as_ptr().add(first).cast()), _mm_set1_epi32(wanted as i32));
+            _mm_movemask_ps(_mm_castsi128_ps(equal)) as u32
+        };
+        half(0) | half(4) << 4
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    (0..).zip(lanes).fold(0, |bits, (lane, &own)| bits | u32::from(own == wanted) << lane)
+}

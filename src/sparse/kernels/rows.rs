@@ -8,6 +8,7 @@ use std::ptr;
 
 use super::lanes::{Isa, Kernel, Lanes, Real};
 use super::platform::prefetch_ahead;
+use super::scalar_rows::ScalarRows;
 use super::short_rows::ShortRows;
 use crate::sparse::{Context, MAX_BLOCK, Matrix, Shape, Update};
 
@@ -52,6 +53,11 @@ impl<'a, T: Real> Rows<'a, T> {
                 }
             };
         }
+        let is_sweep = ptr::eq(self.x, self.out);
+        if self.matrix.shape() == Shape::SCALAR && !is_sweep && self.diagonal.is_null() && self.total.is_null() {
+            // SAFETY: the caller's promise, and the shape matches.
+            return unsafe { isa.run::<1, _>(ScalarRows(self, range)) };
+        }
         if !self.order.is_null() && self.factor == -1.0 {
             match self.matrix.shape() {
                 // SAFETY: the caller's promise, and the shape matches.
@@ -62,7 +68,7 @@ impl<'a, T: Real> Rows<'a, T> {
             }
         }
         by_shape! {
-            (1, 1) (2, 2) (3, 3) (4, 4) (5, 5) (6, 6) (8, 8) (3, 6) (6, 3) (2, 3) (3, 2)
+            (2, 2) (3, 3) (4, 4) (5, 5) (6, 6) (8, 8) (3, 6) (6, 3) (2, 3) (3, 2)
             (2, 1) (3, 1) (4, 1) (1, 2) (1, 3) (1, 4)
         }
     }
@@ -97,7 +103,7 @@ impl<'a, T: Real> Rows<'a, T> {
     }
 
     #[inline(always)]
-    unsafe fn vector_row(&self, stored: usize) -> usize {
+    pub unsafe fn vector_row(&self, stored: usize) -> usize {
         // SAFETY: `order` has an entry for each row.
         if self.order.is_null() { stored } else { unsafe { *self.order.add(stored) as usize } }
     }
@@ -185,6 +191,18 @@ impl<T: Real, const H: usize, const W: usize> Kernel for Fixed<'_, T, H, W> {
 impl<T: Real> Matrix<T> {
     /// Writes `factor A x` to `y`, on top of what `update` names.
     pub fn multiply_with(&self, ctx: &Context, factor: f64, x: &[f64], update: Update<'_>, y: &mut [f64]) {
+        self.multiply_in_order(ctx, None, (factor, x), update, y);
+    }
+
+    /// The `order` gives the row of `y` for each stored row, and must be a permutation.
+    pub(super) fn multiply_in_order(
+        &self,
+        ctx: &Context,
+        order: Option<&[u32]>,
+        (factor, x): (f64, &[f64]),
+        update: Update<'_>,
+        y: &mut [f64],
+    ) {
         assert_eq!((y.len(), x.len()), (self.scalar_rows(), self.scalar_columns()));
         let out = y.as_mut_ptr();
         let base = match update {
@@ -195,7 +213,8 @@ impl<T: Real> Matrix<T> {
                 base.as_ptr()
             }
         };
-        let rows = Rows::new(self, x.as_ptr(), factor, base, out);
+        let order = order.map_or(ptr::null(), <[u32]>::as_ptr);
+        let rows = Rows { order, ..Rows::new(self, x.as_ptr(), factor, base, out) };
         let shares = ctx.shares(self.values().len() + self.scalar_rows());
         // SAFETY: sizes were checked, `x` is only read, and the shares write disjoint rows.
         ctx.run(shares, &|share| unsafe { rows.compute(ctx.isa(), self.pattern().share(share, shares)) });

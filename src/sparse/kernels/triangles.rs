@@ -7,8 +7,10 @@ use std::sync::Arc;
 use super::PADDING;
 use super::lanes::Real;
 use super::rows::Rows;
+use super::stencil_rows::Stencils;
 use crate::error::Result;
-use crate::sparse::{Buffer, Context, Matrix, Pattern, Schedule, Shape};
+use crate::sparse::schedule::Concurrency;
+use crate::sparse::{Buffer, Context, Matrix, Pattern, PatternPiece, Schedule, Shape};
 
 /// A pattern cut into triangles by a schedule.
 ///
@@ -18,8 +20,8 @@ use crate::sparse::{Buffer, Context, Matrix, Pattern, Schedule, Shape};
 pub struct Split {
     schedule: Schedule,
     reversed: Buffer<u32>,
-    lower: Arc<Pattern>,
-    upper: Arc<Pattern>,
+    pub(super) lower: Arc<Pattern>,
+    pub(super) upper: Arc<Pattern>,
 }
 
 impl Split {
@@ -29,23 +31,47 @@ impl Split {
         let n = pattern.rows();
         assert!(schedule.order().len() == n && pattern.column_count() == n);
         let (order, position) = (schedule.order(), schedule.position());
-        let triangle = |upper: bool| {
-            // Positions as a sweep through this triangle meets them.
-            let along = |at: usize| if upper { n - 1 - at } else { at };
-            Pattern::from_lists(ctx, n, n, pattern.entries() / 2, |stored, list| {
-                let at = along(stored);
-                let concurrent = schedule.concurrency(at);
-                for &column in pattern.row(order[at] as usize) {
-                    let other = position[column as usize] as usize;
-                    if along(other) < stored && !concurrent(other) {
-                        list.push(along(other) as u32);
+        // Each share lists its positions for the lower triangle, and backward for the upper one.
+        let shares = ctx.map(ctx.ranges(n, pattern.entries() + n), |positions| {
+            let expected = (pattern.entries() as f64 * 0.55 * positions.len() as f64 / n.max(1) as f64) as usize;
+            let triangle = |upper: bool| -> Result<_> {
+                let (mut piece, mut list) =
+                    (PatternPiece::new(ctx, positions.len(), expected)?, vec![0; pattern.longest_row() + 1]);
+                let mut concurrency = Concurrency::default();
+                for step in 0..positions.len() {
+                    let at = if upper { positions.end - 1 - step } else { positions.start + step };
+                    if !concurrency.task.contains(&at) {
+                        concurrency = schedule.concurrency(at);
                     }
+                    let count = if upper {
+                        list_before(
+                            pattern.row(order[at] as usize),
+                            position,
+                            &mut list,
+                            |other| !other,
+                            !(at as u32),
+                            &concurrency,
+                        )
+                    } else {
+                        list_before(
+                            pattern.row(order[at] as usize),
+                            position,
+                            &mut list,
+                            |other| other,
+                            at as u32,
+                            &concurrency,
+                        )
+                    };
+                    list[..count].iter().try_for_each(|&entry| piece.columns.push(entry as u32))?;
+                    piece.ends.push(piece.columns.len())?;
                 }
-                list.sort_unstable();
-                list.iter_mut().for_each(|entry| *entry = order[along(*entry as usize)]);
-            })
-        };
-        let (lower, upper) = (triangle(false)?, triangle(true)?);
+                Ok(piece)
+            };
+            Ok((triangle(false)?, triangle(true)?))
+        })?;
+        let (lower, mut upper): (Vec<_>, Vec<_>) = shares.into_iter().unzip();
+        upper.reverse();
+        let (lower, upper) = (Pattern::join(ctx, &lower, n)?, Pattern::join(ctx, &upper, n)?);
         let reversed = Buffer::collect(ctx, order.iter().rev().copied())?;
         Ok(Self { schedule, reversed, lower, upper })
     }
@@ -61,11 +87,40 @@ impl Split {
     }
 }
 
+/// Writes the `columns` that a sweep meets before `limit`, in that order, and counts them. `along` turns a position
+/// into a place in the sweep, which stands in the upper half of each item.
+#[inline(always)]
+fn list_before(
+    columns: &[u32],
+    position: &[u32],
+    list: &mut [u64],
+    along: impl Fn(u32) -> u32,
+    limit: u32,
+    concurrency: &Concurrency,
+) -> usize {
+    let mut count = 0;
+    for &column in columns {
+        let other = position[column as usize];
+        list[count] = u64::from(along(other)) << 32 | u64::from(column);
+        count += usize::from((along(other) < limit) & !concurrency.includes(other as usize));
+    }
+    // Most rows come sorted one way or the other.
+    if list[0] > list[count.saturating_sub(1)] {
+        list[..count].reverse();
+    }
+    if !list[..count].is_sorted() {
+        list[..count].sort_unstable();
+    }
+    count
+}
+
 pub struct Triangles<T: Real> {
     pub(super) split: Arc<Split>,
     pub(super) lower: Matrix<T>,
     pub(super) upper: Matrix<T>,
     pub(super) inverse_diagonal: Buffer<f64>,
+    /// Those of the pattern that was last eliminated.
+    pub(super) stencils: Option<(Arc<Pattern>, Option<Stencils>)>,
 }
 
 impl<T: Real> Triangles<T> {
@@ -75,6 +130,7 @@ impl<T: Real> Triangles<T> {
             lower: Matrix::zeros(ctx, &split.lower, Shape::square(block))?,
             upper: Matrix::zeros(ctx, &split.upper, Shape::square(block))?,
             inverse_diagonal: Buffer::zeros(ctx, split.reversed.len() * block * block + PADDING)?,
+            stencils: None,
         })
     }
 

@@ -9,7 +9,7 @@
 use super::space::back_substitute;
 use super::{Krylov, Outcome, Problem, Run, verdict};
 use crate::error::Result;
-use crate::sparse::{Basis, vector};
+use crate::sparse::{Basis, Weights, vector};
 
 /// A vector may be `f32` once the target is this fraction of the residual or more: some 30 unit roundoffs.
 const SINGLE_REACH: f64 = 2e-6;
@@ -50,19 +50,23 @@ impl Krylov for Gmres {
         directions.reset(x.len());
         vector::update(ctx, w, weights, |r, weight| weight * r);
         basis.push(ctx, 1.0 / initial, w, None, false)?;
-        vector::scale(ctx, z, 1.0 / initial);
+        let mut is_kept = limits.kept_directions > 0;
+        if is_kept {
+            directions.push(ctx, 1.0 / initial, z, None, false)?;
+        } else {
+            vector::scale(ctx, z, 1.0 / initial);
+        }
 
-        let (mut least_squares, mut gram) = (LeastSquares::new(initial), Gram::default());
+        let (mut least_squares, mut gram, factors) =
+            (LeastSquares::new(initial), Gram::default(), Weights::of(weights));
         let outcome = loop {
-            if directions.len() < limits.kept_directions {
-                directions.push(ctx, 1.0, z, None, false)?;
-            }
-            problem.multiply(z, w);
+            problem.multiply(if is_kept { directions.newest() } else { z }, w);
             let mut products = vec![[0.0; 2]; basis.len()];
-            basis.project(ctx, w, weights, &mut products);
+            basis.project(ctx, w, factors, &mut products);
             let mut column = gram.coefficients(&products);
-            basis.combine(ctx, &column.iter().map(|h| -h).collect::<Vec<_>>(), w);
-            let length = vector::norm(ctx, w);
+            let mut squares = [basis.combine(ctx, &column.iter().map(|h| -h).collect::<Vec<_>>(), w)];
+            ctx.sum_over_ranks(&mut squares);
+            let length = vector::norm_from_squares(ctx, w, squares[0]);
             let exhausted = length <= EXHAUSTED * column.iter().fold(0.0, |norm: f64, h| norm.hypot(*h));
             column.push(length);
             let Some(residual) = least_squares.push(column) else { break Outcome::Breakdown };
@@ -73,8 +77,9 @@ impl Krylov for Gmres {
                 break Outcome::Restart;
             }
             let single = limits.allow_single && SINGLE_REACH * residual <= target * problem.strictness();
-            basis.push(ctx, 1.0 / length, w, Some(weights), single)?;
-            problem.precondition(w, z);
+            basis.push(ctx, 1.0 / length, w, Some(factors), single)?;
+            is_kept = directions.len() < limits.kept_directions;
+            problem.precondition(w, if is_kept { directions.append(ctx)? } else { z });
         };
 
         let y = least_squares.solve();

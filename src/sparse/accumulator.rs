@@ -168,11 +168,9 @@ pub struct ScalarPiece<T> {
 impl<T: Real> ScalarPiece<T> {
     /// The columns must rise.
     #[inline]
-    pub fn push_row(&mut self, entries: impl Iterator<Item = (u32, f64)>) -> Result<()> {
-        for (column, value) in entries {
-            self.pattern.columns.push(column)?;
-            self.values.push(T::from_f64(value))?;
-        }
+    pub fn push_row(&mut self, entries: impl ExactSizeIterator<Item = (u32, f64)> + Clone) -> Result<()> {
+        self.pattern.columns.append(entries.clone().map(|(column, _)| column))?;
+        self.values.append(entries.map(|(_, value)| T::from_f64(value)))?;
         self.pattern.ends.push(self.values.len())
     }
 }

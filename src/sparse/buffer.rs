@@ -105,7 +105,12 @@ impl<T: Zeroable + Copy> Buffer<T> {
 
     pub fn collect(ctx: &Context, items: impl IntoIterator<Item = T>) -> Result<Self> {
         let items = items.into_iter();
-        let mut buffer = Self::with_capacity(ctx, items.size_hint().0)?;
+        let promised = items.size_hint().0;
+        let mut buffer = Self::with_capacity(ctx, promised)?;
+        if items.size_hint().1 == Some(promised) {
+            buffer.items.extend(items);
+            return Ok(buffer);
+        }
         for item in items {
             buffer.push(item)?;
         }
@@ -151,6 +156,13 @@ impl<T: Zeroable + Copy> Buffer<T> {
     pub fn extend(&mut self, items: &[T]) -> Result<()> {
         self.reserve(items.len())?;
         self.items.extend_from_slice(items);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn append(&mut self, items: impl ExactSizeIterator<Item = T>) -> Result<()> {
+        self.reserve(items.len())?;
+        self.items.extend(items);
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::kernels::{LeftRow, PADDING};
+use super::kernels::{LeftRow, PADDING, prefetch_ahead};
 use super::pattern::take_front;
 use super::{Buffer, Context, Pattern, Real, dense};
 use crate::error::{Error, Result};
@@ -284,26 +284,26 @@ impl<T: Real> Matrix<T> {
         ) {
             let (x, mut own) = (x.as_chunks::<W>().0, [[0.0; H]; W]);
             for (&column, block) in columns.iter().zip(values.as_chunks::<H>().0.as_chunks::<W>().0) {
+                prefetch_ahead(block);
                 for ((own, values), &x) in own.iter_mut().zip(block).zip(&x[column as usize]) {
                     own.iter_mut().zip(values).for_each(|(sum, &value)| *sum += term(value.into(), x));
                 }
             }
             own.iter().for_each(|own| sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own));
         }
-        let height = self.shape.height;
-        ctx.for_groups(sums, height, self.values.len(), |node, sums| {
-            let row = (self.pattern.row(node), self.row_values(node));
-            match (height, self.shape.width) {
-                (1, 1) => add::<T, 1, 1>(row, x, sums, &term),
-                (2, 2) => add::<T, 2, 2>(row, x, sums, &term),
-                (3, 3) => add::<T, 3, 3>(row, x, sums, &term),
-                (3, 1) => add::<T, 3, 1>(row, x, sums, &term),
-                (1, 3) => add::<T, 1, 3>(row, x, sums, &term),
-                _ => (node * height..).zip(sums).for_each(|(row, sum)| {
-                    *sum += self.scalar_entries(row).map(|(column, value)| term(value, x[column])).sum::<f64>();
-                }),
-            }
-        });
+        macro_rules! by_shape {
+            ($(($h:literal, $w:literal))*) => {
+                match self.shape {
+                    $(Shape { height: $h, width: $w } => ctx.for_groups(sums, $h, self.values.len(), |node, sums| {
+                        add::<T, $h, $w>((self.pattern.row(node), self.row_values(node)), x, &mut sums[..$h], &term);
+                    }),)*
+                    _ => ctx.for_groups(sums, 1, self.values.len(), |row, sum| {
+                        sum[0] += self.scalar_entries(row).map(|(column, value)| term(value, x[column])).sum::<f64>();
+                    }),
+                }
+            };
+        }
+        by_shape! { (1, 1) (2, 2) (3, 3) (3, 1) (1, 3) }
     }
 }
 

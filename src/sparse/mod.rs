@@ -29,7 +29,9 @@ pub use accumulator::{ABSENT, Outline, RowAccumulator, ScalarPiece};
 pub use backend::{Addresses, Communicator, Hierarchy, Multigrid, MultigridSettings, OwnedRows, Reduction};
 pub use buffer::Buffer;
 pub use context::Context;
-pub use kernels::{Arranged, Basis, Elimination, FloatGuard, Isa, Real, Relaxation, Split, Triangles, prefetch_ahead};
+pub use kernels::{
+    Arranged, Basis, Elimination, FloatGuard, Isa, Real, Relaxation, Split, Triangles, Weights, prefetch_ahead,
+};
 pub use matrix::{MAX_BLOCK, Matrix, Shape, Update};
 pub use pattern::{Pattern, PatternPiece, take_front};
 pub use product::Product;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Buffer, Context};
 use crate::error::Result;
@@ -36,16 +36,17 @@ impl PatternPiece {
 
 impl Pattern {
     pub fn new(ctx: &Context, offsets: Buffer<usize>, columns: Buffer<u32>, column_count: usize) -> Arc<Self> {
-        assert!(offsets.first() == Some(&0) && offsets.last() == Some(&columns.len()) && offsets.is_sorted());
-        let (shares, limit, all) =
-            (ctx.shares(columns.len()), u32::try_from(column_count).unwrap_or(u32::MAX), &*columns);
-        let strays = AtomicBool::new(false);
+        assert!(offsets.first() == Some(&0) && offsets.last() == Some(&columns.len()));
+        let (shares, limit) = (ctx.shares(columns.len()), u32::try_from(column_count).unwrap_or(u32::MAX));
+        let (longest, cut) = (AtomicUsize::new(0), |share: usize, length: usize| share * length / shares);
         ctx.run(shares, &|share| {
-            let own = &all[share * all.len() / shares..(share + 1) * all.len() / shares];
-            strays.fetch_or(own.iter().fold(false, |found, &column| found | (column >= limit)), Ordering::Relaxed);
+            let own = &columns[cut(share, columns.len())..cut(share + 1, columns.len())];
+            assert!(own.iter().fold(true, |inside, &column| inside & (column < limit)));
+            let own = &offsets[cut(share, offsets.len() - 1)..=cut(share + 1, offsets.len() - 1)];
+            let lengths = own.windows(2).map(|ends| ends[1].checked_sub(ends[0]).expect("offsets rise"));
+            longest.fetch_max(lengths.max().unwrap_or(0), Ordering::Relaxed);
         });
-        assert!(!strays.into_inner());
-        let longest_row = offsets.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0);
+        let longest_row = longest.into_inner();
         Arc::new(Self { offsets, columns, column_count, longest_row })
     }
 
@@ -75,13 +76,15 @@ impl Pattern {
     }
 
     pub fn join(ctx: &Context, pieces: &[PatternPiece], column_count: usize) -> Result<Arc<Self>> {
-        let mut offsets = Buffer::with_capacity(ctx, 1 + pieces.iter().map(|piece| piece.ends.len()).sum::<usize>())?;
-        offsets.push(0)?;
-        let mut start = 0;
-        for piece in pieces {
-            piece.ends.iter().try_for_each(|end| offsets.push(start + end))?;
-            start += piece.columns.len();
-        }
+        let mut offsets = Buffer::zeros(ctx, 1 + pieces.iter().map(|piece| piece.ends.len()).sum::<usize>())?;
+        let (mut rest, mut end) = (&mut offsets[1..], 0);
+        let place = |piece: &PatternPiece| {
+            end += piece.columns.len();
+            (take_front(&mut rest, piece.ends.len()), end - piece.columns.len())
+        };
+        ctx.for_each(&mut pieces.iter().map(place).collect::<Vec<_>>(), |piece, (offsets, start)| {
+            offsets.iter_mut().zip(&*pieces[piece].ends).for_each(|(offset, end)| *offset = *start + end);
+        });
         let columns = concatenate(ctx, pieces.iter().map(|piece| &piece.columns[..]).collect(), 0)?;
         Ok(Self::new(ctx, offsets, columns, column_count))
     }

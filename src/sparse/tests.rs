@@ -124,19 +124,20 @@ fn a_mixed_precision_basis_projects_and_combines() {
         basis.reset(length);
         for j in 0..11 {
             let mut v = random_vector(length, j);
-            basis.push(&ctx, 0.5, &mut v, Some(&vec![1.0; length]), j >= 5).unwrap();
+            basis.push(&ctx, 0.5, &mut v, Some(Weights::of(&vec![1.0; length])), j >= 5).unwrap();
             stored.push(v);
         }
         let (given, weights, mut products) = (random_vector(length, 20), random_vector(length, 21), [[0.0; 2]; 11]);
         let mut a = given.clone();
-        basis.project(&ctx, &mut a, &weights, &mut products);
+        basis.project(&ctx, &mut a, Weights::of(&weights), &mut products);
         assert!((0..length).all(|i| a[i] == given[i] * weights[i]));
         let dot = |v: &[f64], w: &[f64]| v.iter().zip(w).map(|(v, w)| v * w).sum::<f64>();
         let expected: Vec<_> = stored.iter().flat_map(|v| [dot(v, &a), dot(v, &stored[10])]).collect();
         assert!(relative_error(products.as_flattened(), &expected) < 1e-13);
 
         let (coefficients, mut y) = (random_vector(10, 22), a.clone());
-        basis.combine(&ctx, &coefficients, &mut y);
+        let squares = basis.combine(&ctx, &coefficients, &mut y);
+        assert!((squares / dot(&y, &y) - 1.0).abs() < 1e-13);
         let combined = |i: usize| a[i] + coefficients.iter().zip(&stored).map(|(c, v)| c * v[i]).sum::<f64>();
         assert!(relative_error(&y, &(0..length).map(combined).collect::<Vec<_>>()) < 1e-14);
     }

@@ -16,9 +16,13 @@ fn sum_terms(a: &[f64], b: &[f64], c: &[f64], term: impl Fn(f64, f64, f64) -> f6
     sums.iter().sum::<f64>() + rest
 }
 
+pub(super) fn serial_dot(a: &[f64], b: &[f64]) -> f64 {
+    sum_terms(a, b, b, |a, b, _| a * b)
+}
+
 pub fn dot(ctx: &Context, a: &[f64], b: &[f64]) -> f64 {
     assert_eq!(a.len(), b.len());
-    ctx.sum(a.len(), |range| sum_terms(&a[range.clone()], &b[range.clone()], &b[range], |a, b, _| a * b))
+    ctx.sum(a.len(), |range| serial_dot(&a[range.clone()], &b[range]))
 }
 
 /// `Σ (w_i a_i) (w_i b_i)`
@@ -31,7 +35,11 @@ pub fn weighted_dot(ctx: &Context, weights: &[f64], a: &[f64], b: &[f64]) -> f64
 
 /// The 2-norm, also where the squares overflow or underflow.
 pub fn norm(ctx: &Context, a: &[f64]) -> f64 {
-    let squares = dot(ctx, a, a);
+    norm_from_squares(ctx, a, dot(ctx, a, a))
+}
+
+/// [`norm`], given `a · a`.
+pub fn norm_from_squares(ctx: &Context, a: &[f64], squares: f64) -> f64 {
     if squares.is_nan() || (1e-280..1e280).contains(&squares) {
         return squares.sqrt();
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::input::Rows;
 use super::places::Places;
-use super::shortcut::Shortcut;
+use super::shortcut::{Shortcut, note};
 use super::source::Source;
 use super::{Layout, Part};
 use crate::error::Result;
@@ -83,7 +83,10 @@ impl<'a> Assembly<'a> {
                         columns.push(other);
                     }
                 };
-                for &row in self.host_rows(part, node) {
+                let rows = self.host_rows(part, node);
+                for &row in
+                    rows.iter().filter(|&&row| row == rows[0] || !self.host.repeats(row as usize, rows[0] as usize))
+                {
                     self.host.columns(row as usize, |column| note(places[column][0]));
                 }
                 note((self.first_node[index] + node) as u32);
@@ -167,13 +170,18 @@ impl<'a> Assembly<'a> {
         let part = &self.layout.parts[index];
         let (height, places, slot_of) = (part.size(), self.places, &mut *share.slot_of);
         let own = targets.iter().position(|target| target.2 == self.first_node[index]).unwrap_or(0);
-        for node in share.nodes.clone() {
-            if let Some(shortcut) = share.shortcut.filter(|shortcut| shortcut.serves(node)) {
-                let blocks = take_front(&mut values[own], targets[own].0.row(node).len() * height * height);
-                let rows = self.host_rows(part, node);
-                share.changed[own] |= shortcut.copy(self.host, rows, blocks, &mut share.zero_row);
-                continue;
+        let mut nodes = share.nodes.clone();
+        loop {
+            if let Some(shortcut) = share.shortcut
+                && let reach @ 1.. = shortcut.reach(nodes.clone())
+            {
+                let offsets = &targets[own].0.offsets()[nodes.start..=nodes.start + reach];
+                let rows = &self.layout.host_row[part.start + nodes.start * height..][..reach * height];
+                let blocks = take_front(&mut values[own], (offsets[reach] - offsets[0]) * height * height);
+                share.changed[own] |= shortcut.copy(self.host, (rows, offsets), blocks, &mut share.zero_row);
+                nodes.start += reach;
             }
+            let Some(node) = nodes.next() else { return };
             let mut length = 0;
             for (pattern, area, first) in targets {
                 for &column in pattern.row(node) {
@@ -193,7 +201,7 @@ impl<'a> Assembly<'a> {
                     sums[slot_of[other as usize] + component as usize * height + r] += value;
                 });
                 if sums[r..].iter().step_by(height).all(|&sum| sum == 0.0) {
-                    share.zero_row = Some(share.zero_row.map_or(row as usize, |first| first.min(row as usize)));
+                    note(&mut share.zero_row, row);
                 }
             }
             let mut sums = sums;

@@ -30,6 +30,10 @@ pub fn collect_fields(
     for row in 0..rows {
         let label = label_of(row);
         if fields.get(index).is_none_or(|field| field.label != label) {
+            // Interleaved labels come round in the order in which they first came.
+            index = if index + 1 < fields.len() { index + 1 } else { 0 };
+        }
+        if fields.get(index).is_none_or(|field| field.label != label) {
             index = *index_of.entry(label).or_insert(fields.len());
         }
         if index == fields.len() {

@@ -55,6 +55,12 @@ impl<'a> Rows<'a> {
         }
     }
 
+    /// Whether `row` is known to list the very columns of `other`, as the rows of one cell or node often do.
+    #[inline]
+    pub fn repeats(&self, row: usize, other: usize) -> bool {
+        self.is_plain() && row.max(other) < self.count && self.pieces[0].source.lists_alike(row, other)
+    }
+
     /// Whether one array set holds every entry as it stands.
     pub fn is_plain(&self) -> bool {
         self.is_whole && !self.pieces[0].source.one_triangle
@@ -65,6 +71,11 @@ impl<'a> Rows<'a> {
     pub fn strided(&self, row: usize, size: usize) -> (&[f64], [usize; 2]) {
         let (first, steps) = self.pieces[0].source.strides(row, size);
         (&self.pieces[0].values[first..], steps)
+    }
+
+    /// The offsets and the values of a plain matrix.
+    pub fn arrays(&self) -> (&[usize], &[f64]) {
+        (self.pieces[0].source.offsets(), self.pieces[0].values)
     }
 
     /// The size of the blocks in which the host stores a plain matrix.

@@ -1,10 +1,12 @@
 //! Copying a node's values without looking at their columns, where the host's rows list its blocks whole and in order.
 //! That is how reservoir simulators store their Jacobians, and they send new values at every Newton step.
 
+use std::ops::Range;
+
 use super::input::Rows;
 use crate::error::Result;
 use crate::sparse::dense::with_size;
-use crate::sparse::{ABSENT, Buffer, Context, Matrix, prefetch_ahead};
+use crate::sparse::{ABSENT, Buffer, Context, Matrix, prefetch_ahead, take_front};
 
 /// For one part.
 pub struct Shortcut {
@@ -29,8 +31,11 @@ impl Shortcut {
             });
             agrees && block == neighbours.len()
         };
-        let serves =
-            |node: usize| host_rows[node * size..][..size].iter().all(|&row| row != ABSENT && is_in_order(node, row));
+        let serves = |node: usize| {
+            let rows = &host_rows[node * size..][..size];
+            let is_alike = |&row: &u32| host.repeats(row as usize, rows[0] as usize) || is_in_order(node, row);
+            !rows.contains(&ABSENT) && is_in_order(node, rows[0]) && rows[1..].iter().all(is_alike)
+        };
         let mut is_served = Buffer::default();
         let nodes = host_rows.len() / size;
         let mut samples = (0..nodes).step_by((nodes / 64) | 1);
@@ -41,14 +46,58 @@ impl Shortcut {
         Ok(Self { components, is_served })
     }
 
-    #[inline]
-    pub fn serves(&self, node: usize) -> bool {
-        self.is_served.get(node) == Some(&true)
+    /// How many of these nodes it serves, from the first on.
+    pub fn reach(&self, nodes: Range<usize>) -> usize {
+        self.is_served.get(nodes).map_or(0, |flags| flags.iter().take_while(|&&is_served| is_served).count())
     }
 
-    /// Writes the `blocks` of the node with these rows, and tells whether they changed. Notes a row of zeros.
-    #[inline]
-    pub fn copy(&self, host: &Rows<'_>, rows: &[u32], blocks: &mut [f64], zero_row: &mut Option<usize>) -> bool {
+    /// Writes the `blocks` of consecutive nodes with these `rows` and `offsets`, and tells whether they changed. Notes a
+    /// row of zeros.
+    pub fn copy(
+        &self,
+        host: &Rows<'_>,
+        (rows, offsets): (&[u32], &[usize]),
+        mut blocks: &mut [f64],
+        zero_row: &mut Option<usize>,
+    ) -> bool {
+        let size = self.components.len();
+        let nodes = rows.chunks_exact(size).zip(offsets.windows(2));
+        let nodes = nodes.map(|(rows, ends)| (rows, take_front(&mut blocks, (ends[1] - ends[0]) * size * size)));
+        match (size, host.block_size()) {
+            (2, 1) => self.copy_runs::<2>(host, nodes, zero_row),
+            (3, 1) => self.copy_runs::<3>(host, nodes, zero_row),
+            _ => nodes.fold(false, |changed, (rows, blocks)| changed | self.copy_strided(host, rows, blocks, zero_row)),
+        }
+    }
+
+    /// From scalar rows.
+    fn copy_runs<'a, const B: usize>(
+        &self,
+        host: &Rows<'_>,
+        nodes: impl Iterator<Item = (&'a [u32], &'a mut [f64])>,
+        zero_row: &mut Option<usize>,
+    ) -> bool {
+        let components: [_; B] = std::array::from_fn(|at| self.components[at].min(B - 1));
+        let ((starts, values), mut changed) = (host.arrays(), false);
+        for (rows, blocks) in nodes {
+            let blocks = blocks.as_chunks_mut::<B>().0.as_chunks_mut::<B>().0;
+            let runs: [_; B] =
+                std::array::from_fn(|r| &values[starts[rows[r] as usize]..].as_chunks::<B>().0[..blocks.len()]);
+            let column = |index: usize, at: usize| -> [f64; B] { std::array::from_fn(|r| plain(runs[r][index][at])) };
+            changed = changed
+                || (0..blocks.len()).any(|index| (0..B).any(|at| blocks[index][components[at]] != column(index, at)));
+            for (index, block) in blocks.iter_mut().enumerate() {
+                (0..B).for_each(|at| block[components[at]] = column(index, at));
+            }
+            (0..B)
+                .filter(|&r| runs[r].as_flattened().iter().all(|&value| value == 0.0))
+                .for_each(|r| note(zero_row, rows[r]));
+        }
+        changed
+    }
+
+    #[inline(always)]
+    fn copy_strided(&self, host: &Rows<'_>, rows: &[u32], blocks: &mut [f64], zero_row: &mut Option<usize>) -> bool {
         let mut difference = 0;
         with_size!(rows.len(), size => {
             blocks.iter().step_by(8).for_each(|value| prefetch_ahead(value));
@@ -58,17 +107,27 @@ impl Shortcut {
                     let run = &values[index * between..][..(size - 1) * within + 1];
                     prefetch_ahead(run.as_ptr());
                     for (at, &component) in self.components[..size].iter().enumerate() {
-                        // Adding zero makes a negative zero plain, as a sum does.
-                        let (new, old) = (run[at * within] + 0.0, &mut block[component * size + r]);
+                        let (new, old) = (plain(run[at * within]), &mut block[component * size + r]);
                         difference |= new.to_bits() ^ std::mem::replace(old, new).to_bits();
                         bits |= new.to_bits();
                     }
                 }
                 if bits == 0 {
-                    *zero_row = Some(zero_row.map_or(row as usize, |first| first.min(row as usize)));
+                    note(zero_row, row);
                 }
             }
         });
         difference != 0
     }
+}
+
+/// Makes a negative zero plain, as a sum does.
+#[inline(always)]
+fn plain(value: f64) -> f64 {
+    value + 0.0
+}
+
+#[cold]
+pub(super) fn note(first: &mut Option<usize>, row: u32) {
+    *first = Some(first.map_or(row as usize, |first| first.min(row as usize)));
 }

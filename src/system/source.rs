@@ -131,6 +131,16 @@ impl Source {
         Err(Error::bad_data(format!("{}: the entry in column {column} is {}", name(row), values[index])))
     }
 
+    /// Of the stored rows, counted from 0.
+    pub fn offsets(&self) -> &[usize] {
+        self.pattern.offsets()
+    }
+
+    /// The first scalar row that stores nothing.
+    pub fn first_empty_row(&self) -> Option<usize> {
+        self.pattern.offsets().windows(2).position(|ends| ends[0] == ends[1]).map(|node| node * self.block)
+    }
+
     /// The number by which the host knows its first row here.
     pub fn first_number(&self) -> usize {
         self.window.first * self.block + self.base
@@ -148,6 +158,13 @@ impl Source {
 
     pub fn value_count(&self) -> usize {
         self.pattern.entries() * self.block * self.block
+    }
+
+    /// Whether two scalar rows store the same columns in the same order.
+    #[inline]
+    pub fn lists_alike(&self, row: usize, other: usize) -> bool {
+        let node = |row: usize| if self.block == 1 { row } else { row / self.block };
+        self.pattern.row(node(row)) == self.pattern.row(node(other))
     }
 
     /// Where the values of a scalar row start, and the steps between runs of `size` of them and within a run. The
@@ -209,7 +226,7 @@ fn checked_offsets(ctx: &Context, csr: &Csr<'_>, name: RowName<'_>) -> Result<Bu
     if first != base {
         return Err(Error::bad_data(format!("the offsets start at {first}, but the index base is {base}")));
     }
-    if let Some(row) = (0..rows).find(|&row| csr.offsets.get(row + 1) < csr.offsets.get(row)) {
+    if let Some(row) = with_indices!(csr.offsets, given => given.windows(2).position(|ends| ends[1] < ends[0])) {
         let (start, end) = (csr.offsets.get(row), csr.offsets.get(row + 1));
         return Err(Error::bad_data(format!("{}: the offsets fall from {start} to {end}", name(row * block))));
     }
@@ -218,5 +235,9 @@ fn checked_offsets(ctx: &Context, csr: &Csr<'_>, name: RowName<'_>) -> Result<Bu
         let given = csr.columns.len();
         return Err(Error::misuse(format!("the offsets count {entries} entries, but {given} columns were passed")));
     }
-    Buffer::collect(ctx, (0..=rows).map(|row| (csr.offsets.get(row) - base) as usize))
+    let mut offsets = Buffer::zeros(ctx, rows + 1)?;
+    with_indices!(csr.offsets, given => ctx.for_ranges(&mut offsets, |rows, offsets| {
+        offsets.iter_mut().zip(&given[rows]).for_each(|(own, &offset)| *own = from_base(offset, base as usize) as usize);
+    }));
+    Ok(offsets)
 }

@@ -105,9 +105,8 @@ impl System {
         if source.rows() + source.window.total() == 0 {
             return Err(Error::bad_data("the matrix has no rows"));
         }
-        let is_empty = |&node: &usize| csr.offsets.get(node) == csr.offsets.get(node + 1);
-        match (0..source.rows() / source.block).find(is_empty).filter(|_| !csr.one_triangle) {
-            Some(node) => Err(Error::bad_data(format!("{} is empty", name(node * source.block)))),
+        match source.first_empty_row().filter(|_| !csr.one_triangle) {
+            Some(row) => Err(Error::bad_data(format!("{} is empty", name(row)))),
             None => Ok(source),
         }
     }

@@ -5,7 +5,7 @@
 //! A fine point i interpolates from the set Ĉ of strong coarse neighbours, its own and those of its strong fine
 //! neighbours k. Each `a_ik` is shared out over Ĉ and i in proportion to the negative entries of row k.
 
-use super::splitting::{coarse_points, strong_dependencies};
+use super::splitting::{coarse_points, coarse_points_in_order, strong_dependencies};
 use crate::error::Result;
 use crate::sparse::{ABSENT, Buffer, Context, Matrix, Outline, Pattern, ScalarPiece, Shape};
 
@@ -53,7 +53,7 @@ pub fn prolongator(
     threshold: Option<f64>,
     truncation: Truncation,
 ) -> Result<Matrix<f32>> {
-    Ok(interpolation(ctx, matrix, threshold, truncation)?.0)
+    Ok(interpolation(ctx, matrix, threshold, truncation, coarse_points)?.0)
 }
 
 /// Two coarsenings as one. The matrix between them only guides the second, so the coarse rows of `A P` stand in for
@@ -64,7 +64,7 @@ pub fn aggressive_prolongator(
     threshold: Option<f64>,
     goes_on: impl Fn(&Matrix<f32>) -> bool,
 ) -> Result<Matrix<f32>> {
-    let (first, number) = interpolation(ctx, matrix, threshold, Truncation::LEAN)?;
+    let (first, number) = interpolation(ctx, matrix, threshold, Truncation::LEAN, coarse_points_in_order)?;
     if !goes_on(&first) {
         return Ok(first);
     }
@@ -79,9 +79,10 @@ fn interpolation(
     matrix: &Matrix,
     threshold: Option<f64>,
     truncation: Truncation,
+    choose: fn(&Context, &Pattern) -> Result<(Buffer<u32>, usize)>,
 ) -> Result<(Matrix<f32>, Buffer<u32>)> {
     let strong = strong_dependencies(ctx, matrix, threshold.unwrap_or(THRESHOLD))?;
-    let (number, columns) = coarse_points(ctx, &strong)?;
+    let (number, columns) = choose(ctx, &strong)?;
     let outline = Outline { rows: matrix.rows(), columns, shape: Shape::SCALAR, work: 4 * matrix.values().len() };
 
     let stencil = || {

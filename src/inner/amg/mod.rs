@@ -40,6 +40,9 @@ const STALLED: f64 = 0.85;
 /// Coarse levels do not notice a row that has changed by less than this.
 const MOVED: f64 = 0.2;
 
+/// Once this share of the rows has moved, as with the time step, the others have changed in their sums too.
+const WIDESPREAD: f64 = 0.1;
+
 const MOST_LEVELS: usize = 30;
 
 /// `f32` residuals are wrong by `2⁻²⁴ κ` of the right-hand side, so beyond this condition number `f64` is needed.
@@ -114,6 +117,13 @@ impl Amg {
             let coarse_rows = self.transfers.get(depth).map_or(0, |transfer| transfer.coarse.scalar_rows());
             let level = Level::new(ctx, here, coarse_rows, depth, &self.plan, precision.for_range_of(here));
             self.levels.push(level.map_err(|error| on_level(depth, error))?);
+        }
+        Ok(())
+    }
+
+    fn note_diagonals(&mut self, ctx: &Context, finest: &Matrix) -> Result<()> {
+        for depth in 0..self.transfers.len() {
+            self.transfers[depth].diagonal = matrix_at(finest, &self.transfers, depth).diagonal(ctx)?;
         }
         Ok(())
     }
@@ -201,8 +211,13 @@ impl Inner for Amg {
             let (here, Transfer { prolong, restrict, coarse, diagonal, .. }) =
                 (matrix_at(matrix, finer, depth), &mut rest[0]);
             let moved = moved_rows(ctx, here, diagonal)?;
-            if !moved.contains(&true) {
-                return Ok(());
+            match moved.iter().filter(|&&moved| moved).count() {
+                0 => return Ok(()),
+                count if depth == 0 && count as f64 > WIDESPREAD * moved.len() as f64 => {
+                    self.refresh(ctx, matrix)?;
+                    return self.note_diagonals(ctx, matrix);
+                }
+                _ => {}
             }
             self.levels[depth].smoother.refresh_rows(ctx, here, &moved)?;
             Product::of(restrict, here, prolong).recompute_near(ctx, &moved, coarse)?;

@@ -114,3 +114,25 @@ impl BucketQueue {
         }
     }
 }
+
+/// [`coarse_points`] in two passes through the rows, at a tenth of the cost, for a tenth more points. A point on which others depend becomes
+/// coarse unless it depends on a coarse one; then so does any other that reaches none at distance two.
+pub fn coarse_points_in_order(ctx: &Context, strong: &Pattern) -> Result<(Buffer<u32>, usize)> {
+    let n = strong.rows();
+    let (mut has_dependents, mut is_coarse) = (Buffer::<bool>::zeros(ctx, n)?, Buffer::<bool>::zeros(ctx, n)?);
+    strong.all_columns().iter().for_each(|&point| has_dependents[point as usize] = true);
+    let depends_on = |point: usize, set: &[bool]| strong.row(point).iter().fold(false, |any, &k| any | set[k as usize]);
+    for point in 0..n {
+        is_coarse[point] = has_dependents[point] & !strong.row(point).is_empty() & !depends_on(point, &is_coarse);
+    }
+    for point in (0..n).filter(|&point| !has_dependents[point] && !strong.row(point).is_empty()) {
+        let reaches_coarse = |&k: &u32| is_coarse[k as usize] || depends_on(k as usize, &is_coarse);
+        is_coarse[point] = !strong.row(point).iter().any(reaches_coarse);
+    }
+    let mut count = 0;
+    let number = is_coarse.iter().map(|&is_coarse| {
+        count += u32::from(is_coarse);
+        if is_coarse { count - 1 } else { ABSENT }
+    });
+    Ok((Buffer::collect(ctx, number)?, count as usize))
+}

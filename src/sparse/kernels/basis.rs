@@ -8,10 +8,35 @@ use std::ops::Range;
 use super::lanes::{Kernel, Lanes, Real};
 use super::team::Shared;
 use crate::error::Result;
-use crate::sparse::{Buffer, Context};
+use crate::sparse::{Buffer, Context, vector};
 
 /// Two `f64` strips fit the first-level cache.
 const STRIP: usize = 1536;
+
+/// A factor for each row. One for all saves a pass over memory.
+#[derive(Clone, Copy)]
+pub enum Weights<'a> {
+    Uniform(f64),
+    Each(&'a [f64]),
+}
+
+impl<'a> Weights<'a> {
+    pub fn of(weights: &'a [f64]) -> Self {
+        match weights {
+            [first, later @ ..] if *later == weights[..later.len()] => Self::Uniform(*first),
+            _ => Self::Each(weights),
+        }
+    }
+
+    /// Calls `work(item, weight)` on the items of these rows.
+    #[inline(always)]
+    fn zip<I>(self, rows: Range<usize>, items: impl Iterator<Item = I>, work: impl Fn(I, f64)) {
+        match self {
+            Self::Uniform(weight) => items.for_each(|item| work(item, weight)),
+            Self::Each(weights) => items.zip(&weights[rows]).for_each(|(item, &weight)| work(item, weight)),
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Basis {
@@ -48,14 +73,14 @@ impl Basis {
         ctx: &Context,
         factor: f64,
         v: &mut [f64],
-        divisors: Option<&[f64]>,
+        divisors: Option<Weights<'_>>,
         single: bool,
     ) -> Result<()> {
         fn store<T: Real>(
             ctx: &Context,
             (all, used): (&mut Vec<Buffer<T>>, &mut usize),
             (factor, v): (f64, &mut [f64]),
-            divisors: Option<&[f64]>,
+            divisors: Option<Weights<'_>>,
         ) -> Result<()> {
             if *used == all.len() {
                 all.push(ctx.ranks().agree(Buffer::zeros(ctx, v.len()))?);
@@ -65,10 +90,10 @@ impl Basis {
                 let Some(divisors) = divisors else {
                     return pairs.for_each(|(stored, v)| *stored = T::from_f64(factor * *v));
                 };
-                for ((stored, v), divisor) in pairs.zip(&divisors[range]) {
+                divisors.zip(range, pairs, |(stored, v), divisor| {
                     *stored = T::from_f64(factor * *v);
                     *v = (*stored).into() / divisor;
-                }
+                });
             });
             *used += 1;
             Ok(())
@@ -81,10 +106,25 @@ impl Basis {
         }
     }
 
+    /// Appends a vector for the caller to write, to a basis that is all `f64`.
+    pub fn append(&mut self, ctx: &Context) -> Result<&mut [f64]> {
+        assert_eq!(self.singles, 0);
+        if self.doubles == self.double.len() {
+            self.double.push(ctx.ranks().agree(Buffer::zeros(ctx, self.length))?);
+        }
+        self.doubles += 1;
+        Ok(&mut self.double[self.doubles - 1])
+    }
+
+    /// Of a basis that is all `f64`.
+    pub fn newest(&self) -> &[f64] {
+        &self.double[self.len() - 1]
+    }
+
     /// Multiplies `a` by `weights`; then `products[j] = [v_j · a, v_j · v_newest]`.
-    pub fn project(&mut self, ctx: &Context, a: &mut [f64], weights: &[f64], products: &mut [[f64; 2]]) {
+    pub fn project(&mut self, ctx: &Context, a: &mut [f64], weights: Weights<'_>, products: &mut [[f64; 2]]) {
         let (count, length) = (self.len(), self.length);
-        assert!(a.len() == length && weights.len() == length && products.len() == count);
+        assert!(a.len() == length && products.len() == count);
         let shares = ctx.shares(length * count);
         self.partial.clear();
         self.partial.resize(shares * count, [0.0; 2]);
@@ -96,7 +136,7 @@ impl Basis {
             for strip in strips(share * length / shares..(share + 1) * length / shares) {
                 // SAFETY: the strips of all shares are disjoint parts of `a`.
                 let a = unsafe { std::slice::from_raw_parts_mut(whole.get().add(strip.start), strip.len()) };
-                a.iter_mut().zip(&weights[strip.clone()]).for_each(|(a, weight)| *a *= weight);
+                weights.zip(strip.clone(), a.iter_mut(), |a, weight| *a *= weight);
                 let b = match single.last() {
                     None => &double[count - 1][strip.clone()],
                     Some(newest) => {
@@ -117,20 +157,28 @@ impl Basis {
         ctx.sum_over_ranks(products.as_flattened_mut());
     }
 
-    /// `y += Σ_j coefficients[j] v_j`, over as many vectors as there are coefficients.
-    pub fn combine(&self, ctx: &Context, coefficients: &[f64], y: &mut [f64]) {
+    /// `y += Σ_j coefficients[j] v_j`, over as many vectors as there are coefficients. Returns this rank's share of
+    /// `y · y`.
+    pub fn combine(&mut self, ctx: &Context, coefficients: &[f64], y: &mut [f64]) -> f64 {
         assert!(y.len() == self.length && coefficients.len() <= self.len());
         let (for_double, for_single) = coefficients.split_at(self.doubles.min(coefficients.len()));
-        let piece = self.length.div_ceil(ctx.shares(self.length * coefficients.len()));
-        ctx.team().for_pieces(y, piece, |share, y| {
-            for (y, first) in y.chunks_mut(STRIP).zip((share * piece..).step_by(STRIP)) {
-                // SAFETY: the kernels check their own slices.
+        let (length, shares) = (self.length, ctx.shares(self.length * coefficients.len()));
+        self.partial.clear();
+        self.partial.resize(shares, [0.0; 2]);
+        let whole = Shared(y.as_mut_ptr());
+        ctx.for_each(&mut self.partial, |share, [squares, _]| {
+            for strip in strips(share * length / shares..(share + 1) * length / shares) {
+                let first = strip.start;
+                // SAFETY: the strips of all shares are disjoint parts of `y`, and the kernels check their own slices.
                 unsafe {
+                    let y = std::slice::from_raw_parts_mut(whole.get().add(first), strip.len());
                     ctx.isa().run::<8, _>(Combine { vectors: &self.double, coefficients: for_double, first, y });
                     ctx.isa().run::<8, _>(Combine { vectors: &self.single, coefficients: for_single, first, y });
+                    *squares += vector::serial_dot(y, y);
                 }
             }
         });
+        self.partial.iter().map(|[squares, _]| squares).sum()
     }
 }
 

@@ -19,7 +19,7 @@ mod terms;
 mod triangles;
 
 pub use arranged::Arranged;
-pub use basis::Basis;
+pub use basis::{Basis, Weights};
 pub use elimination::Elimination;
 pub use lanes::{Isa, Real};
 pub use platform::{FloatGuard, prefer_huge_pages, prefetch_ahead};

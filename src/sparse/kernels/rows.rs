@@ -58,13 +58,17 @@ impl<'a, T: Real> Rows<'a, T> {
             // SAFETY: the caller's promise, and the shape matches.
             return unsafe { isa.run::<1, _>(ScalarRows(self, range)) };
         }
-        if !self.order.is_null() && self.factor == -1.0 {
-            match self.matrix.shape() {
-                // SAFETY: the caller's promise, and the shape matches.
-                Shape::SCALAR => return unsafe { isa.run::<1, _>(ShortRows::<T, 1>(self, range)) },
-                // SAFETY: as above.
-                Shape { height: 2, width: 2 } => return unsafe { isa.run::<1, _>(ShortRows::<T, 2>(self, range)) },
-                _ => {}
+        if !self.order.is_null() && !self.base.is_null() && self.factor == -1.0 {
+            let Shape { height, width } = self.matrix.shape();
+            // SAFETY: the caller's promise, and the shapes match.
+            unsafe {
+                match (height, width, self.diagonal.is_null()) {
+                    (1, 1, true) => return isa.run::<1, _>(ShortRows::<T, 1, false>(self, range)),
+                    (1, 1, false) => return isa.run::<1, _>(ShortRows::<T, 1, true>(self, range)),
+                    (2, 2, true) => return isa.run::<1, _>(ShortRows::<T, 2, false>(self, range)),
+                    (2, 2, false) => return isa.run::<1, _>(ShortRows::<T, 2, true>(self, range)),
+                    _ => {}
+                }
             }
         }
         by_shape! {

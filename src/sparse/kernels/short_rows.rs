@@ -11,21 +11,30 @@ use super::rows::Rows;
 
 const ROWS_AHEAD: usize = 64;
 
-/// [`Rows`] with an order and a factor of -1.
-pub(super) struct ShortRows<'a, T: Real, const B: usize>(pub Rows<'a, T>, pub Range<usize>);
+/// [`Rows`] with an order, a base and a factor of -1. `DIVIDES` tells whether it has a diagonal.
+pub(super) struct ShortRows<'a, T: Real, const B: usize, const DIVIDES: bool>(pub Rows<'a, T>, pub Range<usize>);
 
-/// `block x`, for a block stored column by column.
+/// `sum + factor block x`, for a block stored column by column.
+///
+/// # Safety
+/// The processor has `V`, which has one lane.
 #[inline(always)]
-fn times<T: Real, const B: usize>(block: &[[T; B]; B], x: [f64; B]) -> [f64; B] {
-    std::array::from_fn(|r| (1..B).fold(block[0][r].into() * x[0], |sum, c| sum + block[c][r].into() * x[c]))
+unsafe fn add<V: Lanes, T: Real, const B: usize>(
+    mut sum: [f64; B],
+    factor: f64,
+    block: &[[T; B]; B],
+    x: &[f64; B],
+) -> [f64; B] {
+    for (column, x) in block.iter().zip(x) {
+        for (sum, value) in sum.iter_mut().zip(column) {
+            // SAFETY: the caller's promise.
+            *sum = unsafe { V::splat(*sum).add_product(V::load(value), V::splat(factor * x)).to_array()[0] };
+        }
+    }
+    sum
 }
 
-#[inline(always)]
-fn less<const B: usize>(a: [f64; B], b: [f64; B]) -> [f64; B] {
-    std::array::from_fn(|r| a[r] - b[r])
-}
-
-impl<T: Real, const B: usize> Kernel for ShortRows<'_, T, B> {
+impl<T: Real, const B: usize, const DIVIDES: bool> Kernel for ShortRows<'_, T, B, DIVIDES> {
     type Output = ();
 
     #[inline(always)]
@@ -40,36 +49,42 @@ impl<T: Real, const B: usize> Kernel for ShortRows<'_, T, B> {
         // SAFETY: a pattern's offsets and columns are in range, and `order` has an entry for each row.
         unsafe {
             for (stored, ends) in range.zip(offsets.windows(2)) {
-                prefetch_ahead(columns.wrapping_add(ends[0]));
-                prefetch_ahead(blocks.wrapping_add(ends[0]));
+                let (start, end) = (ends[0], ends[1]);
+                prefetch_ahead(columns.wrapping_add(start));
+                prefetch_ahead(blocks.wrapping_add(start));
                 if B > 1 {
                     // The vectors of a sweep run backward half of the time.
                     let ahead = *rows.order.add((stored + ROWS_AHEAD).min(final_row)) as usize;
-                    prefetch(if base.is_null() { x } else { base }.wrapping_add(ahead));
-                    if diagonal.is_null() {
-                        prefetch(x.wrapping_add(ahead))
-                    } else {
-                        prefetch(diagonal.wrapping_add(ahead))
-                    }
+                    prefetch(base.wrapping_add(ahead));
+                    prefetch(if DIVIDES { diagonal.wrapping_add(ahead).cast() } else { x.wrapping_add(ahead) });
                 }
                 let row = *rows.order.add(stored) as usize;
-                let unknown = |entry: usize| *x.add(*columns.add(entry) as usize);
-                let mut sum = if base.is_null() { [0.0; B] } else { *base.add(row) };
-                let last = ends[1].saturating_sub(1).max(ends[0]);
-                let mut entry = ends[0];
-                while entry + 1 < last {
-                    let [first, second] = [entry, entry + 1].map(|entry| times(&*blocks.add(entry), unknown(entry)));
-                    sum = less(sum, std::array::from_fn(|r| first[r] + second[r]));
-                    entry += 2;
+                let (mut sum, mut entry) = (*base.add(row), start);
+                macro_rules! take {
+                    () => {
+                        sum = add::<V, T, B>(sum, -1.0, &*blocks.add(entry), &*x.add(*columns.add(entry) as usize));
+                        entry += 1;
+                    };
                 }
-                if entry < last {
-                    sum = less(sum, times(&*blocks.add(entry), unknown(entry)));
+                while entry + 2 < end {
+                    take!();
+                    take!();
                 }
-                let divided = |vector| if diagonal.is_null() { vector } else { times(&*diagonal.add(row), vector) };
-                sum = divided(sum);
-                if last < ends[1] {
-                    let block = (*blocks.add(last)).map(|column| divided(column.map(Into::into)));
-                    sum = less(sum, times(&block, unknown(last)));
+                if entry + 1 < end {
+                    take!();
+                }
+                if DIVIDES {
+                    sum = add::<V, f64, B>([-0.0; B], 1.0, &*diagonal.add(row), &sum);
+                }
+                if entry < end {
+                    let mut block = [[0.0; B]; B];
+                    for (column, stored) in block.iter_mut().zip(&*blocks.add(entry)) {
+                        *column = std::array::from_fn(|r| stored[r].into());
+                        if DIVIDES {
+                            *column = add::<V, f64, B>([-0.0; B], 1.0, &*diagonal.add(row), column);
+                        }
+                    }
+                    sum = add::<V, f64, B>(sum, -1.0, &block, &*x.add(*columns.add(entry) as usize));
                 }
                 *rows.out.cast::<[f64; B]>().add(row) = sum;
                 if !rows.total.is_null() {

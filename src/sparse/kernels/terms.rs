@@ -4,11 +4,15 @@
 //! each term as it comes.
 
 use super::lanes::{Isa, Kernel, Lanes, Real};
+use super::platform::prefetch;
 use crate::error::Result;
-use crate::sparse::{Buffer, Context, Matrix, Shape};
+use crate::sparse::{ABSENT, Buffer, Context, Matrix, Shape};
 
 /// The most terms that are copied at once, and so the room after the last.
 const WIDEST: usize = 8;
+
+/// In bytes.
+const AHEAD: usize = 128;
 
 pub struct Terms {
     columns: Buffer<u32>,
@@ -86,11 +90,12 @@ impl Terms {
     #[inline]
     pub fn sorted(&mut self) -> (&[u32], &[f64]) {
         let listed = self.gather();
-        let (columns, mut distinct) = (&mut self.columns[..listed], listed.min(1));
+        let (columns, mut distinct, mut last) = (&mut self.columns[..listed], 0, ABSENT);
         columns.sort_unstable();
-        for at in 1..listed {
-            columns[distinct] = columns[at];
-            distinct += usize::from(columns[at] != columns[distinct - 1]);
+        for at in 0..listed {
+            let column = columns[at];
+            columns[distinct] = column;
+            (distinct, last) = (distinct + usize::from(column != last), column);
         }
         self.take_sums(distinct)
     }
@@ -121,17 +126,25 @@ impl<L: Real, R: Real, const N: usize> Kernel for Expand<'_, L, R, N> {
         let Self { terms, factor, rows, weights, right } = self;
         let (offsets, columns) = (right.pattern().offsets(), right.pattern().all_columns());
         let (values, mut count) = (right.padded_values().as_ptr(), 0);
-        let (to_columns, to_values) = (terms.columns.as_mut_ptr(), terms.values.as_mut_ptr());
+        let (to_columns, to_values, sums) =
+            (terms.columns.as_mut_ptr(), terms.values.as_mut_ptr(), terms.sums.as_ptr());
         for (&row, &weight) in rows.iter().zip(weights) {
-            let (end, mut entry) = (offsets[row as usize + 1], offsets[row as usize]);
-            let (mut to, length) = (count, end - entry);
+            let ends = &offsets[row as usize..][..2];
+            let (mut entry, mut to, end) = (ends[0], count, ends[1]);
+            count += end - entry;
+            // The next rows of the product read on from here, in more streams than the processor follows by itself.
+            prefetch(ends.as_ptr().wrapping_byte_add(AHEAD));
+            prefetch(columns.as_ptr().wrapping_add(entry).wrapping_byte_add(N * AHEAD / 2));
+            prefetch(values.wrapping_add(entry).wrapping_byte_add(N * AHEAD / 2));
+            prefetch(sums.wrapping_add(row as usize).wrapping_byte_add(AHEAD));
             // SAFETY: the terms have room for a last group that overshoots, and so have a matrix's values.
             unsafe {
                 let weight = V::splat(factor * weight.into());
                 loop {
-                    match columns.get(entry..entry + N) {
-                        Some(group) => to_columns.add(to).copy_from_nonoverlapping(group.as_ptr(), N),
-                        None => to_columns.add(to).copy_from_nonoverlapping(columns[entry..].as_ptr(), end - entry),
+                    if entry + N <= columns.len() {
+                        to_columns.add(to).copy_from_nonoverlapping(columns.as_ptr().add(entry), N);
+                    } else {
+                        copy_last(&columns[entry..end], to_columns.add(to));
                     }
                     for lane in (0..N).step_by(V::COUNT) {
                         V::load(values.add(entry + lane)).multiply(weight).store(to_values.add(to + lane));
@@ -142,8 +155,15 @@ impl<L: Real, R: Real, const N: usize> Kernel for Expand<'_, L, R, N> {
                     }
                 }
             }
-            count += length;
         }
         terms.count = count;
     }
+}
+
+/// # Safety
+/// There is room at `to`.
+#[cold]
+unsafe fn copy_last(columns: &[u32], to: *mut u32) {
+    // SAFETY: the caller's promise.
+    unsafe { to.copy_from_nonoverlapping(columns.as_ptr(), columns.len()) };
 }

@@ -62,7 +62,7 @@ impl Split {
                             &concurrency,
                         )
                     };
-                    list[..count].iter().try_for_each(|&entry| piece.columns.push(entry as u32))?;
+                    piece.columns.append(list[..count].iter().map(|&entry| entry as u32))?;
                     piece.ends.push(piece.columns.len())?;
                 }
                 Ok(piece)

@@ -7,7 +7,7 @@ use super::merged::Merged;
 use super::{Preconditioner, Setup};
 use crate::error::Result;
 use crate::inner::{BlockSolver, Distributed, NearNull, Renewal};
-use crate::sparse::{Context, Matrix, Precision, Spread};
+use crate::sparse::{Context, Matrix, Precision, Spread, vector};
 use crate::system::{Grid, Kind, Part, Role};
 
 pub struct Leaf {
@@ -51,6 +51,15 @@ impl Leaf {
             let row = error.take_row().map(|row| row * part.size() / matrix.shape().height);
             part.locate(row.into_iter().fold(error, crate::Error::at_row))
         })
+    }
+
+    /// As [`BlockSolver::apply_in_place`].
+    pub fn apply_in_place(&mut self, ctx: &Context, z: &mut [f64], spare: &mut [f64]) {
+        if self.across_ranks.is_none() {
+            return self.solver.apply_in_place(ctx, z, spare);
+        }
+        vector::copy(ctx, z, spare);
+        self.apply(ctx, spare, z);
     }
 
     /// As [`BlockSolver::rough_precision`]; never across ranks, which would have to agree on it.

@@ -32,6 +32,7 @@ struct Share<'a, T> {
     columns: &'a mut [T],
     restricted: &'a mut [f64],
     diagonal: &'a mut [f64],
+    edits: &'a mut [bool],
 }
 
 /// What all threads read.
@@ -74,7 +75,8 @@ impl Restriction {
     pub fn fill(&mut self, ctx: &Context, cells: &Part, matrix: &Matrix, rule: &Rule<'_>, is_lazy: bool) -> Result<()> {
         let (size, offsets) = (matrix.shape().height, matrix.pattern().offsets());
         let source = Source { matrix, unknown: self.unknown, owned: cells.owned(), rule, is_lazy };
-        let mut rest = (&mut *self.weights, self.matrix.values_mut(ctx), &mut *self.diagonal);
+        let mut edits = Buffer::zeros(ctx, matrix.rows())?;
+        let mut rest = (&mut *self.weights, self.matrix.values_mut(ctx), &mut *self.diagonal, &mut *edits);
         with_stored!(&mut self.columns, columns => {
             let mut columns = columns.values_mut(ctx);
             let share = |cells: Range<usize>| {
@@ -84,12 +86,15 @@ impl Restriction {
                     columns: take_front(&mut columns, size * entries),
                     restricted: take_front(&mut rest.1, entries),
                     diagonal: take_front(&mut rest.2, cells.len()),
+                    edits: take_front(&mut rest.3, cells.len()),
                     cells,
                 }
             };
             let shares = ctx.ranges(matrix.rows(), 2 * matrix.values().len()).map(share);
-            ctx.map(shares, |share| with_size!(size, size => source.fill(size, share))).map(drop)
-        })
+            ctx.map(shares, |share| with_size!(size, size => source.fill(size, share)))
+        })?;
+        self.matrix.note_edits(edits);
+        Ok(())
     }
 
     /// `restricted = W r`
@@ -131,9 +136,11 @@ fn dot(weights: &[f64], entries: &[f64]) -> f64 {
 impl Source<'_> {
     #[inline(always)]
     fn fill<T: Real>(&self, size: usize, share: Share<'_, T>) -> Result<()> {
-        let Share { cells, weights, mut columns, mut restricted, diagonal } = share;
+        let Share { cells, weights, mut columns, mut restricted, diagonal, edits } = share;
         let (mut work, own) = (vec![0.0; size * size], self.unknown * size..(self.unknown + 1) * size);
-        for ((cell, weights), diagonal) in cells.zip(weights.chunks_exact_mut(size)).zip(diagonal) {
+        for (((cell, weights), diagonal), is_edited) in
+            cells.zip(weights.chunks_exact_mut(size)).zip(diagonal).zip(edits)
+        {
             let entries = self.matrix.pattern().range(cell);
             let blocks =
                 self.matrix.values()[entries.start * size * size..entries.end * size * size].chunks_exact(size * size);
@@ -152,7 +159,7 @@ impl Source<'_> {
                 return Err(self.matrix.singular_diagonal(cell));
             }
             row.iter_mut().zip(blocks).for_each(|(value, block)| *value = dot(weights, &block[own.clone()]));
-            *diagonal = at.map_or(0.0, |at| row[at - entries.start]);
+            (*diagonal, *is_edited) = (at.map_or(0.0, |at| row[at - entries.start]), true);
         }
         Ok(())
     }

@@ -87,12 +87,12 @@ impl Restricted {
 pub struct Stages {
     restricted: Vec<Restricted>,
     last: Leaf,
-    residual: Buffer<f64>,
+    spare: Buffer<f64>,
 }
 
 impl Stages {
     pub fn new(restricted: Vec<Restricted>, last: Leaf) -> Box<Self> {
-        Box::new(Self { restricted, last, residual: Buffer::default() })
+        Box::new(Self { restricted, last, spare: Buffer::default() })
     }
 }
 
@@ -108,18 +108,18 @@ impl Preconditioner for Stages {
             stage.update(setup, &system.parts[0], system.diagonal(0))?;
         }
         self.last.update(setup, system)?;
-        self.residual.fit(setup.ctx, system.rows())
+        self.spare.fit(setup.ctx, system.rows())
     }
 
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
         for (index, stage) in self.restricted.iter_mut().enumerate() {
-            let (remaining, base) = if index == 0 { (r, Update::AddTo(r)) } else { (&*self.residual, Update::Add) };
+            let (remaining, base) = if index == 0 { (r, Update::AddTo(r)) } else { (&*z, Update::Add) };
             let (restriction, _) = stage.restriction.as_ref().expect("set-up comes before use");
             restriction.restrict(ctx, remaining, &mut stage.r);
             stage.solver.apply(ctx, &stage.r, &mut stage.z);
-            restriction.subtract(ctx, &stage.z, base, &mut self.residual);
+            restriction.subtract(ctx, &stage.z, base, z);
         }
-        self.last.apply(ctx, &self.residual, z);
+        self.last.apply_in_place(ctx, z, &mut self.spare);
         self.restricted.iter().for_each(|stage| stage.restriction().add_back(ctx, &stage.z, z));
     }
 

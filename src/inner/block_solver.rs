@@ -181,6 +181,12 @@ impl BlockSolver {
         }
     }
 
+    /// As [`Inner::apply_in_place`].
+    pub fn apply_in_place(&mut self, ctx: &Context, z: &mut [f64], spare: &mut [f64]) {
+        self.weights.iter().for_each(|weights| vector::update(ctx, z, weights, |r, weight| weight * r));
+        self.built.as_mut().expect("set-up comes before use").inner.apply_in_place(ctx, z, spare);
+    }
+
     /// As [`Inner::rough_precision`], once it has been built.
     pub fn rough_precision(&self) -> Option<Precision> {
         self.built.as_ref()?.inner.rough_precision()

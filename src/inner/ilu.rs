@@ -136,6 +136,10 @@ impl Inner for Ilu {
         with_stored!(&self.factors, factors => factors.solve_factors(ctx, r, z));
     }
 
+    fn apply_in_place(&mut self, ctx: &Context, z: &mut [f64], _: &mut [f64]) {
+        with_stored!(&self.factors, factors => factors.solve_in_place(ctx, z));
+    }
+
     fn describe(&self) -> String {
         let mut text = format!("ilu({}), {}", self.level, self.factors.precision().name());
         if self.shift > 0 {

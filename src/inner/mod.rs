@@ -29,7 +29,7 @@ pub use settings::AmgSettings;
 pub use settings::{Coarsening, Components, Cycle, FsaiSettings, InnerKind, InnerSettings, SmootherKind};
 
 use crate::error::Result;
-use crate::sparse::{Context, Matrix, Precision};
+use crate::sparse::{Context, Matrix, Precision, vector};
 
 /// An approximate inverse. Its constructor analyses the pattern and computes the first values.
 pub trait Inner: Send {
@@ -48,6 +48,12 @@ pub trait Inner: Send {
 
     /// `z = M⁻¹ r`. Linear, and free of allocation.
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]);
+
+    /// `z = M⁻¹ z`, with a `spare` vector for those that need one.
+    fn apply_in_place(&mut self, ctx: &Context, z: &mut [f64], spare: &mut [f64]) {
+        vector::copy(ctx, z, spare);
+        self.apply(ctx, spare, z);
+    }
 
     /// If it gives up accuracy for speed, the precision that it can afford on this matrix.
     fn rough_precision(&self) -> Option<Precision> {

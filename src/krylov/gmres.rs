@@ -49,7 +49,8 @@ impl Krylov for Gmres {
         basis.reset(x.len());
         directions.reset(x.len());
         vector::update(ctx, w, weights, |r, weight| weight * r);
-        basis.push(ctx, 1.0 / initial, w, None, false)?;
+        // The problem has yet to tell how strict it is.
+        basis.push(ctx, 1.0 / initial, w, None, limits.allow_single && SINGLE_REACH * initial <= 0.01 * target)?;
         let mut is_kept = limits.kept_directions > 0;
         if is_kept {
             directions.push(ctx, 1.0 / initial, z, None, false)?;

@@ -138,7 +138,8 @@ impl Iteration<'_> {
                 self.operators.precondition(r, z);
                 self.rebalance()?;
             }
-            (residual, has_run) = (self.residual_norm(), true);
+            let is_measured = self.stop == Stop::Plain && after <= before;
+            (residual, has_run) = (if is_measured { after } else { self.residual_norm() }, true);
         }
     }
 

@@ -47,6 +47,8 @@ pub struct Matrix<T: Real = f64> {
     shape: Shape,
     values: Buffer<T>,
     version: u64,
+    /// A version, and the rows in which it differs from the one before.
+    edits: Option<(u64, Buffer<bool>)>,
 }
 
 impl<T: Real> Matrix<T> {
@@ -58,7 +60,7 @@ impl<T: Real> Matrix<T> {
     pub(super) fn from_padded(ctx: &Context, pattern: Arc<Pattern>, shape: Shape, values: Buffer<T>) -> Self {
         assert!((1..=MAX_BLOCK).contains(&shape.height) && (1..=MAX_BLOCK).contains(&shape.width));
         assert_eq!(values.len(), pattern.entries() * shape.area() + PADDING);
-        Self { pattern, shape, values, version: ctx.next_version() }
+        Self { pattern, shape, values, version: ctx.next_version(), edits: None }
     }
 
     /// A block-diagonal matrix whose blocks `fill(row, block)` writes over zeros.
@@ -90,6 +92,16 @@ impl<T: Real> Matrix<T> {
     /// Changes whenever the values do.
     pub fn version(&self) -> u64 {
         self.version
+    }
+
+    /// Promises that the last change of the values has touched only these rows.
+    pub fn note_edits(&mut self, rows: Buffer<bool>) {
+        self.edits = Some((self.version, rows));
+    }
+
+    /// The rows that the last change has touched, if they are known.
+    pub fn edits(&self) -> Option<&[bool]> {
+        self.edits.as_ref().filter(|(version, _)| *version == self.version).map(|(_, rows)| &**rows)
     }
 
     /// Block rows.

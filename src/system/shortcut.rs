@@ -1,6 +1,7 @@
 //! Copying a node's values without looking at their columns, where the host's rows list its blocks whole and in order.
 //! That is how reservoir simulators store their Jacobians, and they send new values at every Newton step.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use super::input::Rows;
@@ -66,6 +67,8 @@ impl Shortcut {
         match (size, host.block_size()) {
             (2, 1) => self.copy_runs::<2>(host, nodes, zero_row),
             (3, 1) => self.copy_runs::<3>(host, nodes, zero_row),
+            (2, 2) => self.copy_blocks::<2>(host, nodes, zero_row),
+            (3, 3) => self.copy_blocks::<3>(host, nodes, zero_row),
             _ => nodes.fold(false, |changed, (rows, blocks)| changed | self.copy_strided(host, rows, blocks, zero_row)),
         }
     }
@@ -77,23 +80,36 @@ impl Shortcut {
         nodes: impl Iterator<Item = (&'a [u32], &'a mut [f64])>,
         zero_row: &mut Option<usize>,
     ) -> bool {
-        let components: [_; B] = std::array::from_fn(|at| self.components[at].min(B - 1));
-        let ((starts, values), mut changed) = (host.arrays(), false);
+        let ((starts, values), places, mut changed) = (host.arrays(), self.places::<B>(), false);
         for (rows, blocks) in nodes {
-            let blocks = blocks.as_chunks_mut::<B>().0.as_chunks_mut::<B>().0;
-            let runs: [_; B] =
-                std::array::from_fn(|r| &values[starts[rows[r] as usize]..].as_chunks::<B>().0[..blocks.len()]);
-            let column = |index: usize, at: usize| -> [f64; B] { std::array::from_fn(|r| plain(runs[r][index][at])) };
-            changed = changed
-                || (0..blocks.len()).any(|index| (0..B).any(|at| blocks[index][components[at]] != column(index, at)));
-            for (index, block) in blocks.iter_mut().enumerate() {
-                (0..B).for_each(|at| block[components[at]] = column(index, at));
-            }
-            (0..B)
-                .filter(|&r| runs[r].as_flattened().iter().all(|&value| value == 0.0))
-                .for_each(|r| note(zero_row, rows[r]));
+            let count = blocks.len() / (B * B);
+            let runs: [_; B] = from_fn(|r| &values[starts[rows[r] as usize]..].as_chunks::<B>().0[..count]);
+            write::<B>(rows, blocks, |index, r, c| runs[r][index][places[c]], &mut changed, zero_row);
         }
         changed
+    }
+
+    /// From blocks of this size.
+    fn copy_blocks<'a, const B: usize>(
+        &self,
+        host: &Rows<'_>,
+        nodes: impl Iterator<Item = (&'a [u32], &'a mut [f64])>,
+        zero_row: &mut Option<usize>,
+    ) -> bool {
+        let ((starts, values), places, mut changed) = (host.arrays(), self.places::<B>(), false);
+        let [down, across] = if host.strided(0, B).1[1] == 1 { [B, 1] } else { [1, B] };
+        let sources: [[_; B]; B] = from_fn(|c| from_fn(|r| (places[r] * down + places[c] * across).min(B * B - 1)));
+        for (rows, blocks) in nodes {
+            let given = values[starts[rows[0] as usize / B] * B * B..].as_chunks::<B>().0.as_chunks::<B>().0;
+            let given = &given[..blocks.len() / (B * B)];
+            write::<B>(rows, blocks, |index, r, c| given[index].as_flattened()[sources[c][r]], &mut changed, zero_row);
+        }
+        changed
+    }
+
+    /// Where each component comes in the host's order.
+    fn places<const B: usize>(&self) -> [usize; B] {
+        from_fn(|component| self.components[..B].iter().position(|&own| own == component).unwrap_or(0).min(B - 1))
     }
 
     #[inline(always)]
@@ -119,6 +135,23 @@ impl Shortcut {
         });
         difference != 0
     }
+}
+
+/// Fills the blocks of one node from `entry(block, row, column)`.
+#[inline(always)]
+fn write<const B: usize>(
+    rows: &[u32],
+    blocks: &mut [f64],
+    entry: impl Fn(usize, usize, usize) -> f64,
+    changed: &mut bool,
+    zero_row: &mut Option<usize>,
+) {
+    let blocks = blocks.as_chunks_mut::<B>().0.as_chunks_mut::<B>().0;
+    let given = |index: usize| -> [[f64; B]; B] { from_fn(|c| from_fn(|r| plain(entry(index, r, c)))) };
+    *changed = *changed || blocks.iter().enumerate().any(|(index, block)| *block != given(index));
+    blocks.iter_mut().enumerate().for_each(|(index, block)| *block = given(index));
+    let is_zero = |&r: &usize| blocks.as_flattened().iter().all(|column| column[r] == 0.0);
+    (0..B).filter(is_zero).for_each(|r| note(zero_row, rows[r]));
 }
 
 /// Makes a negative zero plain, as a sum does.

@@ -164,7 +164,7 @@ impl Source {
     #[inline]
     pub fn lists_alike(&self, row: usize, other: usize) -> bool {
         let node = |row: usize| if self.block == 1 { row } else { row / self.block };
-        self.pattern.row(node(row)) == self.pattern.row(node(other))
+        node(row) == node(other) || self.pattern.row(node(row)) == self.pattern.row(node(other))
     }
 
     /// Where the values of a scalar row start, and the steps between runs of `size` of them and within a run. The

@@ -168,7 +168,8 @@ impl Amg {
             transfer.up(ctx, &x, Update::Replace, &mut finer);
             x = finer;
         }
-        let mut scaled = finest.diagonal(ctx)?;
+        let known = self.transfers.first().map(|transfer| &transfer.diagonal).filter(|own| !own.is_empty());
+        let mut scaled = known.map_or_else(|| finest.diagonal(ctx), |own| Buffer::copy_of(ctx, own))?;
         vector::update(ctx, &mut scaled, &x, |diagonal, x| diagonal * x);
         Ok(vector::dot(ctx, &scaled, &x).abs() / energy)
     }
@@ -339,12 +340,14 @@ fn is_floating(matrix: &Matrix, share: f64) -> bool {
 /// The block rows whose diagonal has moved from the one `noted`, which is brought up to date for them.
 fn moved_rows(ctx: &Context, matrix: &Matrix, noted: &mut Buffer<f64>) -> Result<Buffer<bool>> {
     let (size, mut moved) = (matrix.shape().height, Buffer::zeros(ctx, matrix.rows())?);
+    let edits = matrix.edits().filter(|_| !noted.is_empty());
     noted.fit(ctx, matrix.scalar_rows())?;
     let rows = matrix.rows().div_ceil(ctx.shares(8 * matrix.rows())).max(1);
     let mut shares: Vec<_> = noted.chunks_mut(rows * size).zip(moved.chunks_mut(rows)).collect();
     ctx.for_each(&mut shares, |share, (noted, moved)| {
         for ((row, noted), moved) in (share * rows..).zip(noted.chunks_exact_mut(size)).zip(&mut **moved) {
-            let Some(block) = matrix.block(row, row) else { continue };
+            let is_edited = edits.is_none_or(|edits| edits[row]);
+            let Some(block) = is_edited.then(|| matrix.block(row, row)).flatten() else { continue };
             let present = |c: usize| block[c * size + c];
             *moved = (0..size).any(|c| (present(c) - noted[c]).abs() > MOVED * noted[c].abs());
             (0..size).filter(|_| *moved).for_each(|c| noted[c] = present(c));

@@ -1,4 +1,4 @@
-//! Gauss-Seidel in place on the whole rows of a scalar matrix: `x_i += (b_i - Σ_j a_ij x_j) / a_ii`.
+//! Over-relaxed Gauss-Seidel in place on the whole rows of a scalar matrix: `x_i += ω (b_i - Σ_j a_ij x_j) / a_ii`.
 //!
 //! A step on a guess is then one pass, and needs no triangles.
 
@@ -11,11 +11,14 @@ use super::team::Shared;
 use crate::error::Result;
 use crate::sparse::{Buffer, Context, Matrix, Schedule};
 
+/// `ω`. It saves CPR a few iterations in a hundred.
+const OVERRELAXATION: f64 = 1.15;
+
 pub struct Relaxation<T: Real> {
     rows: Arranged<T>,
     /// Of stored rows, from a schedule: no entry joins two tasks of one phase.
     phases: Vec<Vec<Range<usize>>>,
-    /// For each stored row.
+    /// For each stored row, times `ω`.
     inverse_diagonal: Buffer<T>,
 }
 
@@ -45,7 +48,7 @@ impl<T: Real> Relaxation<T> {
                 *to = T::from_f64(from);
                 diagonal += if column as usize == row { from } else { 0.0 };
             }
-            let own = T::from_f64(1.0 / diagonal);
+            let own = T::from_f64(OVERRELAXATION / diagonal);
             // SAFETY: there is an entry for each row, and each row comes once.
             unsafe { *inverse.get().add(stored) = own };
             if own.into().is_normal() { Ok(()) } else { Err(matrix.singular_diagonal(row)) }

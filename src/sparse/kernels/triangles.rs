@@ -163,7 +163,15 @@ impl<T: Real> Triangles<T> {
 
     /// `x = (D + U)⁻¹ (I + L)⁻¹ b`
     pub fn solve_factors(&self, ctx: &Context, b: &[f64], x: &mut [f64]) {
-        let (b, x) = (self.input(b), self.output(x));
+        self.solve(ctx, self.input(b), self.output(x));
+    }
+
+    pub fn solve_in_place(&self, ctx: &Context, x: &mut [f64]) {
+        let x = self.output(x);
+        self.solve(ctx, x, x);
+    }
+
+    fn solve(&self, ctx: &Context, b: *const f64, x: *mut f64) {
         self.sweep(ctx, false, Rows::new(&self.lower, x, -1.0, b, x));
         self.sweep(ctx, true, self.dividing(Rows::new(&self.upper, x, -1.0, x, x)));
     }

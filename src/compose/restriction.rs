@@ -23,6 +23,8 @@ pub struct Restriction {
     pub matrix: Matrix,
     /// That of `matrix`.
     diagonal: Buffer<f64>,
+    /// The version of `A`.
+    source: u64,
 }
 
 /// The rows that one thread writes.
@@ -42,6 +44,7 @@ struct Source<'a> {
     owned: usize,
     rule: &'a Rule<'a>,
     is_lazy: bool,
+    only: Option<&'a [bool]>,
 }
 
 impl Restriction {
@@ -53,6 +56,7 @@ impl Restriction {
             columns: empty_columns(ctx, matrix, precision)?,
             matrix: Matrix::zeros(ctx, &matrix.shared_pattern(), Shape::SCALAR)?,
             diagonal: Buffer::zeros(ctx, matrix.rows())?,
+            source: 0,
         })
     }
 
@@ -71,10 +75,13 @@ impl Restriction {
         Ok(())
     }
 
-    /// One pass over `A`. If it `is_lazy`, cells that have hardly changed get only their row of `A E`.
+    /// One pass over `A`. If it `is_lazy`, cells that have changed little get only their row of `A E`, and those that
+    /// the matrix does not count as edited get nothing.
     pub fn fill(&mut self, ctx: &Context, cells: &Part, matrix: &Matrix, rule: &Rule<'_>, is_lazy: bool) -> Result<()> {
         let (size, offsets) = (matrix.shape().height, matrix.pattern().offsets());
-        let source = Source { matrix, unknown: self.unknown, owned: cells.owned(), rule, is_lazy };
+        let only = matrix.edits_since(std::mem::replace(&mut self.source, matrix.version())).filter(|_| is_lazy);
+        let source = Source { matrix, unknown: self.unknown, owned: cells.owned(), rule, is_lazy, only };
+        let before = self.matrix.version();
         let mut edits = Buffer::zeros(ctx, matrix.rows())?;
         let mut rest = (&mut *self.weights, self.matrix.values_mut(ctx), &mut *self.diagonal, &mut *edits);
         with_stored!(&mut self.columns, columns => {
@@ -93,7 +100,7 @@ impl Restriction {
             let shares = ctx.ranges(matrix.rows(), 2 * matrix.values().len()).map(share);
             ctx.map(shares, |share| with_size!(size, size => source.fill(size, share)))
         })?;
-        self.matrix.note_edits(edits);
+        self.matrix.note_edits(before, edits);
         Ok(())
     }
 
@@ -136,21 +143,20 @@ fn dot(weights: &[f64], entries: &[f64]) -> f64 {
 impl Source<'_> {
     #[inline(always)]
     fn fill<T: Real>(&self, size: usize, share: Share<'_, T>) -> Result<()> {
-        let Share { cells, weights, mut columns, mut restricted, diagonal, edits } = share;
+        let Share { cells, weights, columns, restricted, diagonal, edits } = share;
+        let first = self.matrix.pattern().offsets()[cells.start];
         let (mut work, own) = (vec![0.0; size * size], self.unknown * size..(self.unknown + 1) * size);
-        for (((cell, weights), diagonal), is_edited) in
-            cells.zip(weights.chunks_exact_mut(size)).zip(diagonal).zip(edits)
-        {
+        for (index, cell) in cells.enumerate().filter(|&(_, cell)| self.only.is_none_or(|wanted| wanted[cell])) {
+            let (weights, diagonal) = (&mut weights[index * size..][..size], &mut diagonal[index]);
             let entries = self.matrix.pattern().range(cell);
             let blocks =
                 self.matrix.values()[entries.start * size * size..entries.end * size * size].chunks_exact(size * size);
-            for (column, block) in
-                take_front(&mut columns, size * entries.len()).chunks_exact_mut(size).zip(blocks.clone())
+            for (column, block) in columns[(entries.start - first) * size..].chunks_exact_mut(size).zip(blocks.clone())
             {
                 prefetch_ahead(block.as_ptr());
                 (0..size).for_each(|r| column[r] = T::from_f64(block[own.clone()][r]));
             }
-            let (row, at) = (take_front(&mut restricted, entries.len()), self.matrix.pattern().find(cell, cell));
+            let (row, at) = (&mut restricted[entries.start - first..], self.matrix.pattern().find(cell, cell));
             let block = at.map(|at| &self.matrix.values()[at * size * size..][..size * size]);
             if self.is_lazy && block.is_some_and(|block| self.still_serve(size, weights, *diagonal, block)) {
                 continue;
@@ -159,7 +165,7 @@ impl Source<'_> {
                 return Err(self.matrix.singular_diagonal(cell));
             }
             row.iter_mut().zip(blocks).for_each(|(value, block)| *value = dot(weights, &block[own.clone()]));
-            (*diagonal, *is_edited) = (at.map_or(0.0, |at| row[at - entries.start]), true);
+            (*diagonal, edits[index]) = (at.map_or(0.0, |at| row[at - entries.start]), true);
         }
         Ok(())
     }

@@ -114,7 +114,10 @@ impl BlockSolver {
         let refreshed = kept.and_then(|mut built| {
             let outcome = match renewal {
                 _ if !built.pattern.same_as(&pattern) => built.inner.widen(ctx, matrix),
-                Renewal::Follow => built.inner.follow(ctx, matrix).map(|()| true),
+                Renewal::Follow => built
+                    .inner
+                    .follow(ctx, matrix, matrix.edits_since(built.version).filter(|_| self.settings.may_lag))
+                    .map(|()| true),
                 _ => built.inner.refresh(ctx, matrix).map(|()| true),
             };
             outcome.unwrap_or(false).then_some(built)

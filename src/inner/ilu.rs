@@ -132,6 +132,15 @@ impl Inner for Ilu {
         Err(Error::numerical("the incomplete factorization broke down, whatever the shift").at_row(broken))
     }
 
+    fn follow(&mut self, ctx: &Context, matrix: &Matrix, edits: Option<&[bool]>) -> Result<()> {
+        let how = Elimination { eliminate: true, shift: 0.0, definite: self.pivots == Pivots::Definite, only: edits };
+        let is_plain = edits.is_some() && self.shift == 0 && self.matrix.is_none();
+        if is_plain && with_stored!(&mut self.factors, factors => factors.compute(ctx, matrix, how))?.is_none() {
+            return Ok(());
+        }
+        self.refresh(ctx, matrix)
+    }
+
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
         with_stored!(&self.factors, factors => factors.solve_factors(ctx, r, z));
     }

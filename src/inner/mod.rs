@@ -36,8 +36,8 @@ pub trait Inner: Send {
     /// Takes new values on the same pattern, and keeps every decision that it can.
     fn refresh(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()>;
 
-    /// [`Self::refresh`], which may pass over what has hardly changed.
-    fn follow(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()> {
+    /// [`Self::refresh`], which may pass over what has hardly changed. The edits are those of [`Matrix::edits_since`].
+    fn follow(&mut self, ctx: &Context, matrix: &Matrix, _edits: Option<&[bool]>) -> Result<()> {
         self.refresh(ctx, matrix)
     }
 

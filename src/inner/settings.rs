@@ -127,6 +127,8 @@ pub struct InnerSettings {
     pub symmetric: bool,
     /// New values may be those of other contact states, and so not near the old ones.
     pub has_contacts: bool,
+    /// The solver is one stage of a rough preconditioner, and need not follow small changes.
+    pub may_lag: bool,
 }
 
 impl InnerSettings {

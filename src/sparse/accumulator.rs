@@ -166,7 +166,7 @@ pub struct ScalarPiece<T> {
 }
 
 impl<T: Real> ScalarPiece<T> {
-    /// The columns must rise.
+    /// The columns must be distinct, and rise if the matrix is to be searched.
     #[inline]
     pub fn push_row(&mut self, entries: impl ExactSizeIterator<Item = (u32, f64)> + Clone) -> Result<()> {
         self.pattern.columns.append(entries.clone().map(|(column, _)| column))?;

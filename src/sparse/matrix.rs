@@ -47,8 +47,8 @@ pub struct Matrix<T: Real = f64> {
     shape: Shape,
     values: Buffer<T>,
     version: u64,
-    /// A version, and the rows in which it differs from the one before.
-    edits: Option<(u64, Buffer<bool>)>,
+    /// Two versions, and the rows in which they differ noticeably.
+    edits: Option<([u64; 2], Buffer<bool>)>,
 }
 
 impl<T: Real> Matrix<T> {
@@ -94,14 +94,15 @@ impl<T: Real> Matrix<T> {
         self.version
     }
 
-    /// Promises that the last change of the values has touched only these rows.
-    pub fn note_edits(&mut self, rows: Buffer<bool>) {
-        self.edits = Some((self.version, rows));
+    /// Says that only these rows differ from an `earlier` version by enough to matter to a rough preconditioner. Small
+    /// changes must be reported once they have added up.
+    pub fn note_edits(&mut self, earlier: u64, rows: Buffer<bool>) {
+        self.edits = Some(([earlier, self.version], rows));
     }
 
-    /// The rows that the last change has touched, if they are known.
-    pub fn edits(&self) -> Option<&[bool]> {
-        self.edits.as_ref().filter(|(version, _)| *version == self.version).map(|(_, rows)| &**rows)
+    /// The rows of [`Self::note_edits`], if they are known for that version.
+    pub fn edits_since(&self, earlier: u64) -> Option<&[bool]> {
+        self.edits.as_ref().filter(|(versions, _)| *versions == [earlier, self.version]).map(|(_, rows)| &**rows)
     }
 
     /// Block rows.

@@ -8,7 +8,7 @@ use super::{Buffer, Context};
 use crate::error::Result;
 
 /// The kernels rely on what `new` checks: offsets rise to the number of entries, and columns are in range.
-/// Columns within a row are distinct, and sorted except in the triangles of a `Split`.
+/// Columns within a row are distinct, and sorted except in the triangles of a `Split` and in classical interpolations.
 pub struct Pattern {
     offsets: Buffer<usize>,
     columns: Buffer<u32>,

@@ -1,12 +1,13 @@
 //! Sorting the host's entries into a block matrix for each pair of parts, and reading them back.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::input::Rows;
 use super::places::Places;
-use super::shortcut::{Shortcut, note};
+use super::shortcut::{Shortcut, Stretch, note, take_edits};
 use super::source::Source;
-use super::{Layout, Part};
+use super::{Kind, Layout, Part};
 use crate::error::Result;
 use crate::sparse::{ABSENT, Buffer, Context, Matrix, Pattern, PatternPiece, Shape, take_front};
 
@@ -66,8 +67,29 @@ impl<'a> Assembly<'a> {
         Ok((0..self.layout.parts.len()).map(|index| self.patterns_of(index)).collect::<Result<Vec<_>>>()?.concat())
     }
 
+    /// The host's own pattern, if it stores the nodes of a single part as sorted blocks, all in one order inside.
+    fn given_pattern(&self) -> Option<Arc<Pattern>> {
+        let ([part], pattern) = (&self.layout.parts[..], self.host.stored_pattern()?) else { return None };
+        let (size, first) = (part.size(), self.places.get(..part.size())?);
+        let is_alike = |node: usize| {
+            let places = self.places[node * size..][..size].iter().zip(first);
+            let row = pattern.row(node);
+            places.fold(true, |alike, (place, first)| alike & (*place == [node as u32, first[1]]))
+                && row.is_sorted_by(|a, b| a < b)
+                && row.contains(&(node as u32))
+        };
+        let strays = |nodes: Range<usize>| nodes.filter(|&node| !is_alike(node)).take(1).count() as f64;
+        let fits = self.host.block_size() == size
+            && [pattern.rows(), pattern.column_count(), self.node_count()] == [part.nodes; 3];
+        (fits && !self.ctx.ranks().are_several() && self.ctx.sum(part.nodes, strays) == 0.0)
+            .then(|| Arc::clone(pattern))
+    }
+
     /// The patterns in one row of parts. Blocks on the diagonal are always stored.
     fn patterns_of(&self, index: usize) -> Result<Vec<Arc<Pattern>>> {
+        if let Some(pattern) = self.given_pattern() {
+            return Ok(vec![pattern]);
+        }
         let (ctx, parts) = (self.ctx, &self.layout.parts);
         let (part, work) = (&parts[index], self.entries_of(&parts[index]));
         let mut shares = ctx.map(ctx.ranges(part.nodes, work), |nodes| {
@@ -113,20 +135,38 @@ impl<'a> Assembly<'a> {
         let rows_of_parts = matrices.chunks_exact(self.layout.parts.len()).zip(&self.layout.parts).enumerate();
         let shortcut = |(index, (row, part)): (usize, (&[Option<Matrix>], &Part))| {
             let own = row[index].as_ref().filter(|_| self.host.is_plain())?;
-            Some(Shortcut::new(self.ctx, self.host, &self.layout.host_row[part.span()], own))
+            let is_alike = self.host.stored_pattern().is_some_and(|given| std::ptr::eq(&**given, own.pattern()));
+            Some(Shortcut::new(self.ctx, self.host, &self.layout.host_row[part.span()], own, is_alike))
         };
         rows_of_parts.map_while(shortcut).collect()
     }
 
     /// Writes the values of `all` rows, or of those that changed pieces reach. Only a matrix whose values differ gets
-    /// a new version. Returns the first host row that is zero throughout, if any.
-    pub fn fill(&self, matrices: &mut Matrices, all: bool, shortcuts: &[Shortcut]) -> Result<Option<usize>> {
+    /// a new version. `drifts` carry the changes of the cells from one call to the next. Returns the first host row
+    /// that is zero throughout, if any.
+    pub fn fill(
+        &self,
+        matrices: &mut Matrices,
+        all: bool,
+        shortcuts: &[Shortcut],
+        drifts: &mut Buffer<f32>,
+    ) -> Result<Option<usize>> {
         let mut zero_rows = Vec::new();
         for (index, row) in matrices.chunks_exact_mut(self.layout.parts.len()).enumerate() {
             let host_rows = &self.layout.host_row[self.layout.parts[index].span()];
             let mut changed = self.host.pieces.iter().filter(|piece| piece.changed);
             if all || changed.any(|piece| host_rows.iter().any(|&row| piece.rows.contains(&(row as usize)))) {
-                zero_rows.extend(self.fill_part(index, row, shortcuts.get(index))?);
+                let (part, shortcut) = (&self.layout.parts[index], shortcuts.get(index));
+                let is_measured = !all && part.kind == Kind::Cell && shortcut.is_some_and(Shortcut::measures);
+                let Some(before) = row[index].as_ref().filter(|_| is_measured).map(Matrix::version) else {
+                    zero_rows.extend(self.fill_part(index, row, shortcut, &mut [])?);
+                    continue;
+                };
+                drifts.fit(self.ctx, part.nodes)?;
+                zero_rows.extend(self.fill_part(index, row, shortcut, drifts)?);
+                if let Some(own) = row[index].as_mut().filter(|own| own.version() != before) {
+                    own.note_edits(before, take_edits(self.ctx, drifts)?);
+                }
             }
         }
         Ok(zero_rows.into_iter().min())
@@ -137,6 +177,7 @@ impl<'a> Assembly<'a> {
         index: usize,
         matrices: &mut [Option<Matrix>],
         shortcut: Option<&Shortcut>,
+        mut drifts: &mut [f32],
     ) -> Result<Option<usize>> {
         let (ctx, part) = (self.ctx, &self.layout.parts[index]);
         let stored =
@@ -145,9 +186,11 @@ impl<'a> Assembly<'a> {
         let targets: Vec<Target> = stored.map(target).collect();
         let widest = targets.iter().map(|(pattern, area, _)| pattern.longest_row() * area).sum();
         let work = matrices.iter().flatten().map(|matrix| 2 * matrix.values().len()).sum();
-        let share = |nodes| {
+        let share = |nodes: Range<usize>| {
+            let measured = nodes.len().min(drifts.len());
+            let drifts = take_front(&mut drifts, measured);
             let (slot_of, sums) = (Buffer::zeros(ctx, self.node_count())?, Buffer::zeros(ctx, widest)?);
-            Ok(Share { nodes, shortcut, slot_of, sums, changed: vec![false; targets.len()], zero_row: None })
+            Ok(Share { nodes, shortcut, drifts, slot_of, sums, changed: vec![false; targets.len()], zero_row: None })
         };
         let mut shares = ctx.ranges(part.nodes, work).map(share).collect::<Result<Vec<_>>>()?;
         Matrix::edit_values(&mut matrices.iter_mut().flatten().collect::<Vec<_>>(), ctx, |mut values| {
@@ -178,10 +221,15 @@ impl<'a> Assembly<'a> {
                 let offsets = &targets[own].0.offsets()[nodes.start..=nodes.start + reach];
                 let rows = &self.layout.host_row[part.start + nodes.start * height..][..reach * height];
                 let blocks = take_front(&mut values[own], (offsets[reach] - offsets[0]) * height * height);
-                share.changed[own] |= shortcut.copy(self.host, (rows, offsets), blocks, &mut share.zero_row);
+                let measured = reach.min(share.drifts.len());
+                let stretch = Stretch { rows, offsets, blocks, drifts: take_front(&mut share.drifts, measured) };
+                share.changed[own] |= shortcut.copy(self.host, stretch, &mut share.zero_row);
                 nodes.start += reach;
             }
             let Some(node) = nodes.next() else { return };
+            if let Some(drift) = share.drifts.split_off_first_mut() {
+                *drift = f32::INFINITY;
+            }
             let mut length = 0;
             for (pattern, area, first) in targets {
                 for &column in pattern.row(node) {
@@ -221,8 +269,10 @@ impl<'a> Assembly<'a> {
 type Target = (Arc<Pattern>, usize, usize);
 
 struct Share<'a> {
-    nodes: std::ops::Range<usize>,
+    nodes: Range<usize>,
     shortcut: Option<&'a Shortcut>,
+    /// Of the nodes still to come, or empty.
+    drifts: &'a mut [f32],
     slot_of: Buffer<usize>,
     sums: Buffer<f64>,
     changed: Vec<bool>,

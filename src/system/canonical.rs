@@ -22,6 +22,7 @@ pub struct Canonical {
     overlap: Option<Overlap>,
     places: Places,
     shortcuts: Vec<Shortcut>,
+    drifts: Buffer<f32>,
     /// That of the description from which the layout was made.
     pub(super) revision: u64,
     pub(super) zero_row: Option<usize>,
@@ -34,16 +35,28 @@ impl Canonical {
         let (hints, ordering, matrices) = kept.unwrap_or((Hints::default(), ctx.next_version(), Vec::new()));
         let places = Places::of_own_nodes(ctx, &layout)?;
         let matrices = Assembly::new(ctx, &layout, &places, host).allocate(matrices)?;
-        let (entries, shortcuts, revision, zero_row) = Default::default();
-        Ok(Self { layout, hints, ordering, entries, matrices, overlap: None, places, shortcuts, revision, zero_row })
+        let (entries, shortcuts, drifts, revision, zero_row) = Default::default();
+        Ok(Self {
+            layout,
+            hints,
+            ordering,
+            entries,
+            matrices,
+            overlap: None,
+            places,
+            shortcuts,
+            drifts,
+            revision,
+            zero_row,
+        })
     }
 
     /// Collective, and without values.
     pub(super) fn across_ranks(ctx: &Context, layout: Layout, source: &Source) -> Result<Self> {
         let (overlap, places, matrices) = Overlap::plan(ctx, &layout, source)?;
         let (overlap, ordering) = (Some(overlap), ctx.next_version());
-        let (hints, entries, shortcuts, revision, zero_row) = Default::default();
-        Ok(Self { layout, hints, ordering, entries, matrices, overlap, places, shortcuts, revision, zero_row })
+        let (hints, entries, shortcuts, drifts, revision, zero_row) = Default::default();
+        Ok(Self { layout, hints, ordering, entries, matrices, overlap, places, shortcuts, drifts, revision, zero_row })
     }
 
     pub(super) fn fill(&mut self, ctx: &Context, host: &Rows<'_>, is_first: bool) -> Result<()> {
@@ -51,7 +64,12 @@ impl Canonical {
         if is_first {
             (self.shortcuts, self.entries) = (assembly.shortcuts(&self.matrices)?, host.entry_count());
         }
-        self.zero_row = assembly.fill(&mut self.matrices, is_first || self.zero_row.is_some(), &self.shortcuts)?;
+        self.zero_row = assembly.fill(
+            &mut self.matrices,
+            is_first || self.zero_row.is_some(),
+            &self.shortcuts,
+            &mut self.drifts,
+        )?;
         self.overlap.as_mut().map_or(Ok(()), |overlap| overlap.fetch_values(ctx, &mut self.matrices))
     }
 

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Csr;
 use super::source::{MOST_ROWS, Source};
 use super::window::Window;
 use crate::error::{Error, Result};
-use crate::sparse::{Buffer, Context};
+use crate::sparse::{Buffer, Context, Pattern};
 
 /// The labels of a block's rows and columns.
 pub type Position = (i32, i32);
@@ -73,9 +74,14 @@ impl<'a> Rows<'a> {
         (&self.pieces[0].values[first..], steps)
     }
 
+    /// Of the blocks, if the matrix is plain.
+    pub fn stored_pattern(&self) -> Option<&Arc<Pattern>> {
+        self.is_plain().then(|| self.pieces[0].source.pattern())
+    }
+
     /// The offsets and the values of a plain matrix.
     pub fn arrays(&self) -> (&[usize], &[f64]) {
-        (self.pieces[0].source.offsets(), self.pieces[0].values)
+        (self.pieces[0].source.pattern().offsets(), self.pieces[0].values)
     }
 
     /// The size of the blocks in which the host stores a plain matrix.

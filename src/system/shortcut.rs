@@ -1,24 +1,39 @@
 //! Copying a node's values without looking at their columns, where the host's rows list its blocks whole and in order.
-//! That is how reservoir simulators store their Jacobians, and they send new values at every Newton step.
+//! That is how reservoir simulators store their Jacobians, and they send new values at every Newton step. Most of
+//! those have hardly changed, so the copy also tells which have.
 
 use std::array::from_fn;
 use std::ops::Range;
 
 use super::input::Rows;
 use crate::error::Result;
-use crate::sparse::dense::with_size;
-use crate::sparse::{ABSENT, Buffer, Context, Matrix, prefetch_ahead, take_front};
+use crate::sparse::{ABSENT, Buffer, Context, Matrix, take_front};
+
+/// A node counts as edited once the couplings of one of its equations to one kind of unknown have changed by this
+/// share in all.
+const NOTICEABLE: f32 = 0.01;
 
 /// For one part.
 pub struct Shortcut {
-    /// The component that comes first, second and so on in the host's order.
-    components: Vec<usize>,
+    /// Where each component comes in the host's order.
+    places: Vec<usize>,
     is_served: Buffer<bool>,
 }
 
+/// Consecutive nodes that a shortcut serves.
+pub struct Stretch<'a> {
+    /// The host's.
+    pub rows: &'a [u32],
+    pub offsets: &'a [usize],
+    pub blocks: &'a mut [f64],
+    /// How much each node has changed since it last counted as edited; empty if that is not wanted.
+    pub drifts: &'a mut [f32],
+}
+
 impl Shortcut {
-    /// `host_rows` are those of the part, and `matrix` is its block on the diagonal.
-    pub fn new(ctx: &Context, host: &Rows<'_>, host_rows: &[u32], matrix: &Matrix) -> Result<Self> {
+    /// `host_rows` are those of the part, and `matrix` is its block on the diagonal. With `is_alike` the host is known
+    /// to store just these blocks.
+    pub fn new(ctx: &Context, host: &Rows<'_>, host_rows: &[u32], matrix: &Matrix, is_alike: bool) -> Result<Self> {
         let size = matrix.shape().height;
         let mut components: Vec<_> = (0..size).collect();
         components.sort_by_key(|&component| host_rows.get(component));
@@ -34,8 +49,8 @@ impl Shortcut {
         };
         let serves = |node: usize| {
             let rows = &host_rows[node * size..][..size];
-            let is_alike = |&row: &u32| host.repeats(row as usize, rows[0] as usize) || is_in_order(node, row);
-            !rows.contains(&ABSENT) && is_in_order(node, rows[0]) && rows[1..].iter().all(is_alike)
+            let follows = |&row: &u32| host.repeats(row as usize, rows[0] as usize) || is_in_order(node, row);
+            is_alike || !rows.contains(&ABSENT) && is_in_order(node, rows[0]) && rows[1..].iter().all(follows)
         };
         let mut is_served = Buffer::default();
         let nodes = host_rows.len() / size;
@@ -44,7 +59,9 @@ impl Shortcut {
             is_served = Buffer::zeros(ctx, nodes)?;
             ctx.for_groups(&mut is_served, 1, matrix.values().len(), |node, flag| flag[0] = serves(node));
         }
-        Ok(Self { components, is_served })
+        let mut places = vec![0; size];
+        components.iter().enumerate().for_each(|(place, &component)| places[component] = place);
+        Ok(Self { places, is_served })
     }
 
     /// How many of these nodes it serves, from the first on.
@@ -52,79 +69,48 @@ impl Shortcut {
         self.is_served.get(nodes).map_or(0, |flags| flags.iter().take_while(|&&is_served| is_served).count())
     }
 
-    /// Writes the `blocks` of consecutive nodes with these `rows` and `offsets`, and tells whether they changed. Notes a
-    /// row of zeros.
-    pub fn copy(
-        &self,
-        host: &Rows<'_>,
-        (rows, offsets): (&[u32], &[usize]),
-        mut blocks: &mut [f64],
-        zero_row: &mut Option<usize>,
-    ) -> bool {
-        let size = self.components.len();
-        let nodes = rows.chunks_exact(size).zip(offsets.windows(2));
-        let nodes = nodes.map(|(rows, ends)| (rows, take_front(&mut blocks, (ends[1] - ends[0]) * size * size)));
-        match (size, host.block_size()) {
-            (2, 1) => self.copy_runs::<2>(host, nodes, zero_row),
-            (3, 1) => self.copy_runs::<3>(host, nodes, zero_row),
-            (2, 2) => self.copy_blocks::<2>(host, nodes, zero_row),
-            (3, 3) => self.copy_blocks::<3>(host, nodes, zero_row),
-            _ => nodes.fold(false, |changed, (rows, blocks)| changed | self.copy_strided(host, rows, blocks, zero_row)),
+    /// Whether it can tell how far nodes drift.
+    pub fn measures(&self) -> bool {
+        !self.is_served.is_empty() && (2..=4).contains(&self.places.len())
+    }
+
+    /// Writes the blocks, and tells whether they changed. Notes a row of zeros.
+    pub fn copy(&self, host: &Rows<'_>, stretch: Stretch<'_>, zero_row: &mut Option<usize>) -> bool {
+        match self.places.len() {
+            2 => self.copy_small::<2>(host, stretch, zero_row),
+            3 => self.copy_small::<3>(host, stretch, zero_row),
+            4 => self.copy_small::<4>(host, stretch, zero_row),
+            _ => self.copy_any(host, stretch, zero_row),
         }
     }
 
-    /// From scalar rows.
-    fn copy_runs<'a, const B: usize>(
-        &self,
-        host: &Rows<'_>,
-        nodes: impl Iterator<Item = (&'a [u32], &'a mut [f64])>,
-        zero_row: &mut Option<usize>,
-    ) -> bool {
-        let ((starts, values), places, mut changed) = (host.arrays(), self.places::<B>(), false);
-        for (rows, blocks) in nodes {
-            let count = blocks.len() / (B * B);
-            let runs: [_; B] = from_fn(|r| &values[starts[rows[r] as usize]..].as_chunks::<B>().0[..count]);
-            write::<B>(rows, blocks, |index, r, c| runs[r][index][places[c]], &mut changed, zero_row);
+    fn copy_small<const B: usize>(&self, host: &Rows<'_>, stretch: Stretch<'_>, zero_row: &mut Option<usize>) -> bool {
+        // The bounds spare the loops their checks.
+        let ((starts, values), places) = (host.arrays(), from_fn::<_, B, _>(|c| self.places[c].min(B - 1)));
+        if host.block_size() == 1 {
+            return stretch.fill::<B, _>(zero_row, |rows, count| {
+                let runs: [_; B] = from_fn(|r| &values[starts[rows[r] as usize]..].as_chunks::<B>().0[..count]);
+                move |index: usize, r: usize, c: usize| runs[r][index][places[c]]
+            });
         }
-        changed
-    }
-
-    /// From blocks of this size.
-    fn copy_blocks<'a, const B: usize>(
-        &self,
-        host: &Rows<'_>,
-        nodes: impl Iterator<Item = (&'a [u32], &'a mut [f64])>,
-        zero_row: &mut Option<usize>,
-    ) -> bool {
-        let ((starts, values), places, mut changed) = (host.arrays(), self.places::<B>(), false);
         let [down, across] = if host.strided(0, B).1[1] == 1 { [B, 1] } else { [1, B] };
         let sources: [[_; B]; B] = from_fn(|c| from_fn(|r| (places[r] * down + places[c] * across).min(B * B - 1)));
-        for (rows, blocks) in nodes {
-            let given = values[starts[rows[0] as usize / B] * B * B..].as_chunks::<B>().0.as_chunks::<B>().0;
-            let given = &given[..blocks.len() / (B * B)];
-            write::<B>(rows, blocks, |index, r, c| given[index].as_flattened()[sources[c][r]], &mut changed, zero_row);
-        }
-        changed
+        stretch.fill::<B, _>(zero_row, |rows, count| {
+            let given = &values[starts[rows[0] as usize / B] * B * B..].as_chunks::<B>().0.as_chunks::<B>().0[..count];
+            move |index: usize, r: usize, c: usize| given[index].as_flattened()[sources[c][r]]
+        })
     }
 
-    /// Where each component comes in the host's order.
-    fn places<const B: usize>(&self) -> [usize; B] {
-        from_fn(|component| self.components[..B].iter().position(|&own| own == component).unwrap_or(0).min(B - 1))
-    }
-
-    #[inline(always)]
-    fn copy_strided(&self, host: &Rows<'_>, rows: &[u32], blocks: &mut [f64], zero_row: &mut Option<usize>) -> bool {
-        let mut difference = 0;
-        with_size!(rows.len(), size => {
-            blocks.iter().step_by(8).for_each(|value| prefetch_ahead(value));
-            for (r, &row) in rows[..size].iter().enumerate() {
+    fn copy_any(&self, host: &Rows<'_>, mut stretch: Stretch<'_>, zero_row: &mut Option<usize>) -> bool {
+        let (size, mut difference) = (self.places.len(), 0);
+        for (rows, ends) in stretch.rows.chunks_exact(size).zip(stretch.offsets.windows(2)) {
+            let blocks = take_front(&mut stretch.blocks, (ends[1] - ends[0]) * size * size);
+            for (r, &row) in rows.iter().enumerate() {
                 let ((values, [between, within]), mut bits) = (host.strided(row as usize, size), 0);
                 for (index, block) in blocks.chunks_exact_mut(size * size).enumerate() {
-                    let run = &values[index * between..][..(size - 1) * within + 1];
-                    prefetch_ahead(run.as_ptr());
-                    for (at, &component) in self.components[..size].iter().enumerate() {
-                        let (new, old) = (plain(run[at * within]), &mut block[component * size + r]);
-                        difference |= new.to_bits() ^ std::mem::replace(old, new).to_bits();
+                    for (column, place) in block.chunks_exact_mut(size).zip(&self.places) {
+                        let new = plain(values[index * between + place * within]);
+                        difference |= new.to_bits() ^ std::mem::replace(&mut column[r], new).to_bits();
                         bits |= new.to_bits();
                     }
                 }
@@ -132,26 +118,58 @@ impl Shortcut {
                     note(zero_row, row);
                 }
             }
-        });
+        }
         difference != 0
     }
 }
 
-/// Fills the blocks of one node from `entry(block, row, column)`.
-#[inline(always)]
-fn write<const B: usize>(
-    rows: &[u32],
-    blocks: &mut [f64],
-    entry: impl Fn(usize, usize, usize) -> f64,
-    changed: &mut bool,
-    zero_row: &mut Option<usize>,
-) {
-    let blocks = blocks.as_chunks_mut::<B>().0.as_chunks_mut::<B>().0;
-    let given = |index: usize| -> [[f64; B]; B] { from_fn(|c| from_fn(|r| plain(entry(index, r, c)))) };
-    *changed = *changed || blocks.iter().enumerate().any(|(index, block)| *block != given(index));
-    blocks.iter_mut().enumerate().for_each(|(index, block)| *block = given(index));
-    let is_zero = |&r: &usize| blocks.as_flattened().iter().all(|column| column[r] == 0.0);
-    (0..B).filter(is_zero).for_each(|r| note(zero_row, rows[r]));
+impl Stretch<'_> {
+    /// `reader(rows, blocks)` of a node gives its `entry(block, row, column)`.
+    #[inline(always)]
+    fn fill<const B: usize, Entry: Fn(usize, usize, usize) -> f64>(
+        self,
+        zero_row: &mut Option<usize>,
+        reader: impl Fn(&[u32; B], usize) -> Entry,
+    ) -> bool {
+        let (mut rest, mut changed) = (self.blocks.as_chunks_mut::<B>().0.as_chunks_mut::<B>().0, false);
+        for (node, (rows, ends)) in self.rows.as_chunks::<B>().0.iter().zip(self.offsets.windows(2)).enumerate() {
+            let blocks = take_front(&mut rest, ends[1] - ends[0]);
+            let entry = reader(rows, blocks.len());
+            let given = |index: usize| -> [[f64; B]; B] { from_fn(|c| from_fn(|r| plain(entry(index, r, c)))) };
+            if let Some(drift) = self.drifts.get_mut(node) {
+                let (mut changes, mut sizes) = ([[0.0; B]; B], [[f64::MIN_POSITIVE; B]; B]);
+                for (index, block) in blocks.iter_mut().enumerate() {
+                    let new = given(index);
+                    for (c, r) in (0..B * B).map(|at| (at / B, at % B)) {
+                        changes[c][r] += (new[c][r] - block[c][r]).abs();
+                        sizes[c][r] += new[c][r].abs();
+                    }
+                    *block = new;
+                }
+                let shares =
+                    changes.as_flattened().iter().zip(sizes.as_flattened()).map(|(change, size)| change / size);
+                *drift += shares.sum::<f64>() as f32;
+                changed = changed || changes != [[0.0; B]; B];
+            } else {
+                changed = changed || blocks.iter().enumerate().any(|(index, block)| *block != given(index));
+                blocks.iter_mut().enumerate().for_each(|(index, block)| *block = given(index));
+            }
+            let is_zero = |&r: &usize| blocks.as_flattened().iter().all(|column| column[r] == 0.0);
+            (0..B).filter(is_zero).for_each(|r| note(zero_row, rows[r]));
+        }
+        changed
+    }
+}
+
+/// The nodes that have drifted noticeably. They start afresh.
+pub fn take_edits(ctx: &Context, drifts: &mut [f32]) -> Result<Buffer<bool>> {
+    let mut edits = Buffer::zeros(ctx, drifts.len())?;
+    ctx.for_range_pairs(drifts, &mut edits, |_, drifts, edits| {
+        for (drift, is_edited) in drifts.iter_mut().zip(edits) {
+            (*drift, *is_edited) = if *drift < NOTICEABLE { (*drift, false) } else { (0.0, true) };
+        }
+    });
+    Ok(edits)
 }
 
 /// Makes a negative zero plain, as a sum does.
@@ -161,6 +179,6 @@ fn plain(value: f64) -> f64 {
 }
 
 #[cold]
-pub(super) fn note(first: &mut Option<usize>, row: u32) {
+pub fn note(first: &mut Option<usize>, row: u32) {
     *first = Some(first.map_or(row as usize, |first| first.min(row as usize)));
 }

@@ -131,9 +131,8 @@ impl Source {
         Err(Error::bad_data(format!("{}: the entry in column {column} is {}", name(row), values[index])))
     }
 
-    /// Of the stored rows, counted from 0.
-    pub fn offsets(&self) -> &[usize] {
-        self.pattern.offsets()
+    pub fn pattern(&self) -> &Arc<Pattern> {
+        &self.pattern
     }
 
     /// The first scalar row that stores nothing.

@@ -42,7 +42,6 @@ impl Truncation {
         }
         let kept = &mut weights[..count];
         let factor = Some(total / kept.iter().map(|(_, weight)| weight).sum::<f64>()).filter(|own| own.is_normal());
-        kept.sort_unstable_by_key(|&(column, _)| column);
         piece.push_row(kept.iter().map(|&(column, weight)| (column, factor.unwrap_or(1.0) * weight)))
     }
 }

@@ -203,7 +203,7 @@ impl Inner for Amg {
 
     /// Between Newton steps the matrix changes mostly along a front, so only the coarse rows above it are recomputed.
     /// Each of those comes whole from the present matrix, and so keeps its near-null space.
-    fn follow(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()> {
+    fn follow(&mut self, ctx: &Context, matrix: &Matrix, edits: Option<&[bool]>) -> Result<()> {
         if self.plan.settings.symmetric {
             return self.refresh(ctx, matrix);
         }
@@ -211,7 +211,7 @@ impl Inner for Amg {
             let (finer, rest) = self.transfers.split_at_mut(depth);
             let (here, Transfer { prolong, restrict, coarse, diagonal, .. }) =
                 (matrix_at(matrix, finer, depth), &mut rest[0]);
-            let moved = moved_rows(ctx, here, diagonal)?;
+            let moved = moved_rows(ctx, here, edits.filter(|_| depth == 0), diagonal)?;
             match moved.iter().filter(|&&moved| moved).count() {
                 0 => return Ok(()),
                 count if depth == 0 && count as f64 > WIDESPREAD * moved.len() as f64 => {
@@ -338,9 +338,9 @@ fn is_floating(matrix: &Matrix, share: f64) -> bool {
 }
 
 /// The block rows whose diagonal has moved from the one `noted`, which is brought up to date for them.
-fn moved_rows(ctx: &Context, matrix: &Matrix, noted: &mut Buffer<f64>) -> Result<Buffer<bool>> {
+fn moved_rows(ctx: &Context, matrix: &Matrix, edits: Option<&[bool]>, noted: &mut Buffer<f64>) -> Result<Buffer<bool>> {
     let (size, mut moved) = (matrix.shape().height, Buffer::zeros(ctx, matrix.rows())?);
-    let edits = matrix.edits().filter(|_| !noted.is_empty());
+    let edits = edits.filter(|_| !noted.is_empty());
     noted.fit(ctx, matrix.scalar_rows())?;
     let rows = matrix.rows().div_ceil(ctx.shares(8 * matrix.rows())).max(1);
     let mut shares: Vec<_> = noted.chunks_mut(rows * size).zip(moved.chunks_mut(rows)).collect();

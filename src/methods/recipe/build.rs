@@ -8,7 +8,7 @@ use crate::compose::{
     SparseSchur, Stages, Transformed, Weighting,
 };
 use crate::error::{Error, Result};
-use crate::inner::Named;
+use crate::inner::{InnerKind, Named};
 use crate::methods::settings::LeafPlan;
 use crate::methods::{Block, Method, Settings, by_roles, describe, has, rpf};
 use crate::sparse::{Context, Precision};
@@ -294,7 +294,9 @@ impl Builder<'_> {
             settings.inner[Block::Pressure as usize].amg.aggressive.get_or_insert(true);
         }
         let position = |role: Role| cells.roles.iter().position(|&own| own == role);
-        let (pressure, first) = self.plan(first, Block::Pressure, cells.total_nodes(), &settings)?;
+        let (mut pressure, first) = self.plan(first, Block::Pressure, cells.total_nodes(), &settings)?;
+        let may_lag = pressure.inner.kind == Some(InnerKind::Amg) && pressure.inner.amg.aggressive == Some(true);
+        pressure.inner.may_lag = may_lag;
         let mut stages = vec![Restricted::new(position(Role::Pressure), settings.weighting, pressure.leaf())];
         let mut resolved = vec![first];
         if let (Some(temperature), None | Some(true)) = (position(Role::Temperature), settings.temperature_stage) {
@@ -304,7 +306,8 @@ impl Builder<'_> {
             stages.push(stage.optional(settings.temperature_stage.is_none()));
             resolved.push(second);
         }
-        let (all, last) = self.plan(last, Block::Flow, cells.total_rows(), &settings)?;
+        let (mut all, last) = self.plan(last, Block::Flow, cells.total_rows(), &settings)?;
+        all.inner.may_lag = may_lag;
         resolved.push(last);
         Ok((Stages::new(stages, all.leaf()), recipe.with_members(resolved).stating(&settings)))
     }

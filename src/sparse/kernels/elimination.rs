@@ -3,6 +3,7 @@
 //! For each earlier neighbour k of row i: `L_ik = W_ik D_k⁻¹`, then `W_ij -= L_ik U_kj` wherever (i, j) is kept.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU8, Ordering};
 
 use super::lanes::{Kernel, Lanes, Real};
 use super::platform::prefetch;
@@ -22,12 +23,20 @@ pub struct Elimination<'a> {
     pub shift: f64,
     /// A pivot that changes its sign or all but vanishes counts as a breakdown.
     pub definite: bool,
-    /// The rows to take from the matrix, where the others keep their values; all if `None`.
+    /// The rows to take from the matrix; all if `None`. The others keep their values, unless the elimination of these
+    /// changes them noticeably.
     pub only: Option<&'a [bool]>,
 }
 
 /// A pivot this much smaller than the diagonal that it came from holds mostly rounding errors.
 const SMALLEST_PIVOT: f64 = 1e-11;
+
+/// Later rows follow a pivot whose inverse has changed by this share.
+const NOTICEABLE: f64 = 0.01;
+
+/// Why a row is computed anew.
+const EDITED: u8 = 1;
+const AFFECTED: u8 = 2;
 
 const ROWS_AHEAD: usize = 12;
 
@@ -36,7 +45,7 @@ impl<T: Real> Triangles<T> {
     pub fn compute(&mut self, ctx: &Context, matrix: &Matrix, how: Elimination<'_>) -> Result<Option<usize>> {
         let (n, size) = (matrix.rows(), self.lower.shape().height);
         assert!(matrix.shape() == self.lower.shape() && n == self.lower.rows() && n == matrix.pattern().column_count());
-        let is_plain = how.eliminate && how.shift == 0.0 && how.only.is_none() && size <= 3;
+        let is_plain = how.eliminate && how.shift == 0.0 && size <= 3;
         if is_plain && !self.stencils.as_ref().is_some_and(|(pattern, _)| pattern.same_as(matrix.pattern())) {
             self.stencils = Some((matrix.shared_pattern(), Stencils::find(ctx, matrix.pattern(), &self.split)?));
         }
@@ -48,7 +57,11 @@ impl<T: Real> Triangles<T> {
             workers.push(Worker { slot_of: Buffer::zeros(ctx, n)?, row, broken: None });
         }
         let (lower_pattern, upper_pattern) = (self.lower.shared_pattern(), self.upper.shared_pattern());
+        let mut marks =
+            how.only.map(|rows| Buffer::collect(ctx, rows.iter().map(|&row| u8::from(row) * EDITED))).transpose()?;
+        assert!(marks.as_ref().is_none_or(|marks| marks.len() == n));
         let factors = Factors {
+            marks: marks.as_mut().map(|marks| Shared(marks.as_mut_ptr())),
             matrix,
             how,
             order: self.split.schedule().order(),
@@ -103,6 +116,8 @@ pub(super) struct Factors<'a, T> {
     pub upper: Shared<T>,
     pub inverse: Shared<f64>,
     stencils: Option<&'a Stencils>,
+    /// Why each row is wanted, or zero; `None` if all are.
+    marks: Option<Shared<u8>>,
 }
 
 impl<T> Factors<'_, T> {
@@ -117,6 +132,31 @@ impl<T> Factors<'_, T> {
         (entries.start * area..entries.end * area).step_by(8).for_each(|at| prefetch(values.wrapping_add(at)));
     }
 
+    #[inline(always)]
+    fn mark(&self, row: usize) -> Option<&AtomicU8> {
+        assert!(row < self.order.len());
+        // SAFETY: there is a mark for each row, and all threads reach them through here.
+        self.marks.as_ref().map(|marks| unsafe { AtomicU8::from_ptr(marks.get().add(row)) })
+    }
+
+    #[inline(always)]
+    pub fn is_wanted(&self, row: usize) -> bool {
+        self.mark(row).is_none_or(|mark| mark.load(Ordering::Relaxed) != 0)
+    }
+
+    /// Marks the later neighbours of a row that was edited, or whose pivot's inverse has moved.
+    fn pass_on(&self, row: usize, old: &[f64], new: &[f64]) {
+        let has_moved = || old.iter().zip(new).any(|(old, new)| (new - old).abs() > NOTICEABLE * new.abs());
+        if self.mark(row).is_some_and(|mark| mark.load(Ordering::Relaxed) == EDITED) || has_moved() {
+            let later = self.upper_pattern.row(self.order.len() - 1 - self.position[row] as usize);
+            later
+                .iter()
+                .filter_map(|&other| self.mark(other as usize))
+                .filter(|mark| mark.load(Ordering::Relaxed) == 0)
+                .for_each(|mark| mark.store(AFFECTED, Ordering::Relaxed));
+        }
+    }
+
     /// Stores the `inverse` of a row's pivot, and tells whether it is sound. `original(c)` is the matrix's diagonal.
     ///
     /// # Safety
@@ -124,7 +164,11 @@ impl<T> Factors<'_, T> {
     #[inline(always)]
     pub unsafe fn accept(&self, row: usize, size: usize, inverse: &[f64], original: impl Fn(usize) -> f64) -> bool {
         // SAFETY: there is a block for each row.
-        unsafe { self.inverse.get().add(row * size * size).copy_from_nonoverlapping(inverse.as_ptr(), size * size) };
+        let stored = unsafe { std::slice::from_raw_parts_mut(self.inverse.get().add(row * size * size), size * size) };
+        if self.marks.is_some() && self.how.eliminate {
+            self.pass_on(row, stored, inverse);
+        }
+        stored.copy_from_slice(inverse);
         let sound = |c: usize| (0.0..1.0 / SMALLEST_PIVOT).contains(&(inverse[c * size + c] * original(c)));
         !self.how.definite || (0..size).all(sound)
     }
@@ -200,7 +244,7 @@ impl<T: Real, const B: usize> Kernel for Task<'_, T, B> {
             }
             let Some(at) = positions.next() else { return };
             let row = factors.order[at] as usize;
-            if factors.how.only.is_some_and(|wanted| !wanted[row]) {
+            if !factors.is_wanted(row) {
                 continue;
             }
             if B <= 3 {

@@ -166,7 +166,9 @@ impl Stencils {
         let (earlier, mirrors) = (factors.lower_pattern.all_columns().as_ptr(), self.mirrors.as_ptr());
         let [lower_ends, upper_ends] = [factors.lower_pattern, factors.upper_pattern].map(|own| own.offsets().as_ptr());
         for (at, &sources) in positions.clone().zip(&self.sources[positions.clone()]) {
-            if sources == OTHER {
+            if !factors.is_wanted(factors.order[at] as usize) {
+                continue;
+            } else if sources == OTHER {
                 return at;
             }
             // SAFETY: sources lie inside their rows, and the patterns' offsets and columns are in range.

@@ -1,11 +1,14 @@
 //! The Jacobians of a water flood as one sequence, against the fastest CPR that a search finds in PETSc.
 //!
-//! Both sides stop on the plain residual of the same scaled system. The peer's time leaves out the copy of each
-//! Jacobian into its own format, which Porolith's includes. Its memory is what it holds after a solve, and Porolith's
-//! is the peak.
+//! Both sides get the same scaled system in 2 x 2 blocks, and stop on its plain residual. The peer's time leaves out the
+//! copy of each Jacobian into its own matrix, which Porolith's includes. Its memory is what it holds after a solve, and
+//! Porolith's is the peak.
+
+use std::collections::BTreeMap;
 
 use porolith::gallery::{Injector, TwoPhase};
 use porolith::io::LinearSystem;
+use porolith::{BlockOrder, Csr, Role, Solver};
 
 use crate::peer::{Choice, L1_SWEEPS, LOW_COMPLEXITY, Peer, Totals, boomer, choice};
 use crate::problems::entries;
@@ -38,6 +41,7 @@ pub fn run(plan: &Plan) -> Result<()> {
         peer.write_matrix(&format!("A{number}"), |row| entries(&system.matrix, row))?;
         peer.write_vector(&format!("b{number}"), |row| system.rhs[row])?;
     }
+    let systems: Vec<_> = systems.into_iter().map(InBlocks::new).collect();
     heading(
         &format!("{} Newton iterations on {} cells", systems.len(), rows / 2),
         "tolerance | PETSc's best | s | applications | MiB | Porolith, s | applications | MiB | speed-up",
@@ -69,13 +73,45 @@ fn jacobians(plan: &Plan, cells: [usize; 3]) -> Result<Vec<LinearSystem>> {
     Ok(systems)
 }
 
-fn solve_all(plan: &Plan, systems: &[LinearSystem], tolerance: f64) -> Result<Totals> {
+/// A system as a reservoir simulator stores it, and as the peer holds it.
+struct InBlocks {
+    offsets: Vec<usize>,
+    columns: Vec<u32>,
+    values: Vec<f64>,
+    rhs: Vec<f64>,
+}
+
+impl InBlocks {
+    fn new(system: LinearSystem) -> Self {
+        let (mut offsets, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+        for cell in 0..system.rhs.len() / 2 {
+            let mut blocks = BTreeMap::<_, [f64; 4]>::new();
+            for r in 0..2 {
+                for (column, value) in entries(&system.matrix, 2 * cell + r) {
+                    blocks.entry(column as u32 / 2).or_default()[column % 2 * 2 + r] += value;
+                }
+            }
+            columns.extend(blocks.keys());
+            values.extend(blocks.values().flatten());
+            offsets.push(columns.len());
+        }
+        Self { offsets, columns, values, rhs: system.rhs }
+    }
+
+    fn load(&self, solver: &mut Solver) -> porolith::Result<()> {
+        solver.set_role(0, Role::Transport)?;
+        solver.set_role(1, Role::Pressure)?;
+        solver.set_matrix(Csr::new(&self.offsets, &self.columns, &self.values).blocks(2, BlockOrder::ColumnMajor))
+    }
+}
+
+fn solve_all(plan: &Plan, systems: &[InBlocks], tolerance: f64) -> Result<Totals> {
     let mut solver = plan.solver(&format!("stop=plain tolerance={tolerance}"))?;
     let mut x = vec![0.0; systems[0].rhs.len()];
     let mut totals = Totals { converged: true, applications: 0, seconds: 0.0, bytes: 0.0 };
     for (number, system) in systems.iter().enumerate() {
         let (report, seconds) = timed(|| {
-            if number == 0 { solver.load(system) } else { solver.update_values(&system.matrix.values) }?;
+            if number == 0 { system.load(&mut solver) } else { solver.update_values(&system.values) }?;
             solver.solve(&system.rhs, &mut x)
         })?;
         if !report.converged() {

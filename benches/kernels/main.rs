@@ -15,7 +15,9 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use error::Result;
-use sparse::{Basis, Buffer, Context, Elimination, Matrix, Pattern, Real, Schedule, Shape, Split, Triangles, vector};
+use sparse::{
+    Basis, Buffer, Context, Elimination, Matrix, Pattern, Real, Schedule, Shape, Split, Triangles, Weights, vector,
+};
 
 /// Every operand is several times larger than a last-level cache.
 const STREAM_LENGTH: usize = 30_000_000;
@@ -72,7 +74,7 @@ impl Bench {
         (0..count).try_for_each(|_| basis.push(ctx, 1.0, &mut w, None, false))?;
         let (weights, mut products) = (vec![1.0; n], vec![[0.0; 2]; count]);
         self.report("GMRES: orthogonalisation against 24 vectors", 8 * n * (2 * count + 5), || {
-            basis.project(ctx, &mut w, &weights, &mut products);
+            basis.project(ctx, &mut w, Weights::Each(&weights), &mut products);
             basis.combine(ctx, &vec![1e-9; count], &mut w);
         });
         Ok(())

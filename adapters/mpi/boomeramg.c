@@ -17,7 +17,7 @@
 #define LARGEST(type) (sizeof(type) < sizeof(int64_t) ? (int64_t)INT32_MAX : INT64_MAX)
 
 /* hypre's numbers for its methods. */
-enum { HMIS = 10, EXTENDED_I = 6, L1_SYMMETRIC = 8, L1_FORWARD = 13, L1_BACKWARD = 14, NO_SMOOTHER = 0 };
+enum { HMIS = 10, EXTENDED_I = 6, EXTENDED_I_BY_PRODUCTS = 17, L1_SYMMETRIC = 8, L1_FORWARD = 13, L1_BACKWARD = 14, NO_SMOOTHER = 0 };
 enum { DOWN = 1, UP = 2 };
 
 /* What hypre is expected to need at most, for each entry and each row of a block. */
@@ -48,6 +48,8 @@ struct block {
 struct hierarchy {
     HYPRE_Int rows;
     HYPRE_IJMatrix matrix;
+    /* Or NULL. An unsmoothed finest level only multiplies a zero guess, which a matrix without entries does faster. */
+    HYPRE_IJMatrix stand_in;
     HYPRE_IJVector r, z;
     HYPRE_Solver amg;
 };
@@ -133,6 +135,14 @@ static HYPRE_IJMatrix new_matrix(MPI_Comm comm, const struct block *block) {
     return matrix;
 }
 
+static HYPRE_IJMatrix new_empty_matrix(MPI_Comm comm, const struct block *block) {
+    int64_t *offsets = hypre_CTAlloc(int64_t, (size_t)block->rows + 1, HYPRE_MEMORY_HOST);
+    const struct block empty = {block->first_row, block->rows, offsets, NULL, NULL};
+    HYPRE_IJMatrix matrix = new_matrix(comm, &empty);
+    hypre_TFree(offsets, HYPRE_MEMORY_HOST);
+    return matrix;
+}
+
 static HYPRE_IJVector new_vector(MPI_Comm comm, const struct block *block) {
     HYPRE_IJVector vector;
     HYPRE_IJVectorCreate(comm, (HYPRE_BigInt)block->first_row, (HYPRE_BigInt)(block->first_row + block->rows - 1),
@@ -155,7 +165,10 @@ static HYPRE_Solver new_amg(struct tuning tuning) {
     HYPRE_BoomerAMGSetAggNumLevels(amg, tuning.aggressive_levels);
     HYPRE_BoomerAMGSetNumPaths(amg, tuning.aggressive_paths);
     HYPRE_BoomerAMGSetAggPMaxElmts(amg, tuning.interpolation_entries);
-    HYPRE_BoomerAMGSetInterpType(amg, EXTENDED_I);
+    /* The form by matrix products is built in two thirds of the time. */
+    const int by_products = HYPRE_RELEASE_NUMBER >= 22600 && tuning.components == 1;
+    HYPRE_BoomerAMGSetInterpType(amg, by_products ? EXTENDED_I_BY_PRODUCTS : EXTENDED_I);
+    HYPRE_BoomerAMGSetKeepTranspose(amg, 1);
     HYPRE_BoomerAMGSetPMaxElmts(amg, tuning.interpolation_entries);
     HYPRE_BoomerAMGSetCycleType(amg, tuning.cycle);
     HYPRE_BoomerAMGSetNumSweeps(amg, tuning.sweeps);
@@ -181,8 +194,18 @@ static HYPRE_ParVector object_of(HYPRE_IJVector vector) {
 /* The set-up and the cycle take the same arguments. */
 static void run(HYPRE_PtrToParSolverFcn step, const struct hierarchy *hierarchy) {
     void *matrix;
-    HYPRE_IJMatrixGetObject(hierarchy->matrix, &matrix);
+    HYPRE_IJMatrixGetObject(hierarchy->stand_in ? hierarchy->stand_in : hierarchy->matrix, &matrix);
     step(hierarchy->amg, matrix, object_of(hierarchy->r), object_of(hierarchy->z));
+}
+
+/* Collective. */
+static int has_coarse_levels(MPI_Comm comm, const struct hierarchy *hierarchy) {
+    HYPRE_Int *last_levels = hypre_CTAlloc(HYPRE_Int, (size_t)hierarchy->rows + 1, HYPRE_MEMORY_HOST);
+    int is_found = 0;
+    if (hierarchy->rows > 0) HYPRE_BoomerAMGGetGridHierarchy(hierarchy->amg, last_levels);
+    for (HYPRE_Int row = 0; row < hierarchy->rows; row++) is_found |= last_levels[row] > 0;
+    hypre_TFree(last_levels, HYPRE_MEMORY_HOST);
+    return agree(comm, is_found, 0);
 }
 
 static enum outcome build(MPI_Comm comm, const struct block *block, struct tuning tuning, struct hierarchy *hierarchy) {
@@ -198,6 +221,9 @@ static enum outcome build(MPI_Comm comm, const struct block *block, struct tunin
     if (outcome == BUILT) {
         run(HYPRE_BoomerAMGSetup, hierarchy);
         outcome = agree(comm, hypre_error_flag ? FAILED : BUILT, NO_MPI);
+    }
+    if (outcome == BUILT && tuning.is_smoothed && has_coarse_levels(comm, hierarchy)) {
+        hierarchy->stand_in = new_empty_matrix(comm, block);
     }
     leave_hypre(&host);
     return outcome;
@@ -244,6 +270,7 @@ void boomeramg_release(void *context, void *handle) {
         HYPRE_IJVectorDestroy(hierarchy->z);
         HYPRE_IJVectorDestroy(hierarchy->r);
         HYPRE_IJMatrixDestroy(hierarchy->matrix);
+        if (hierarchy->stand_in != NULL) HYPRE_IJMatrixDestroy(hierarchy->stand_in);
         leave_hypre(&host);
     }
     free(hierarchy);

@@ -3,6 +3,7 @@
 //! Row i is divided by `Σ_j |a_ij| s_j`, where `s_j` is the typical size of j's field in the solution. A weighted
 //! residual is then the relative change of the unknowns that would explain it.
 
+use super::magnitudes::Magnitudes;
 use crate::error::Result;
 use crate::sparse::{Buffer, Context, vector};
 use crate::system::{Canonical, Kind, Layout};
@@ -73,6 +74,7 @@ pub fn typical_sizes(layout: &Layout, norms: Vec<f64>) -> Vec<f64> {
 pub fn weigh_rows(
     ctx: &Context,
     system: &Canonical,
+    magnitudes: &mut Magnitudes,
     sizes: &[f64],
     work: &mut [f64],
     weights: &mut [f64],
@@ -84,8 +86,10 @@ pub fn weigh_rows(
         });
         system.add_magnitudes(ctx, work, sums);
     };
-    vector::fill(ctx, weights, 0.0);
-    sum_rows(sizes, weights);
+    if !magnitudes.multiply(ctx, system, sizes, weights)? {
+        vector::fill(ctx, weights, 0.0);
+        sum_rows(sizes, weights);
+    }
     if sizes.contains(&0.0) {
         // A row that sees only fields that are zero gets the scale that they would have at the size of the others.
         let usual = sizes.iter().fold(0.0, |most: f64, size| most.max(*size));

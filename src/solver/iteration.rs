@@ -1,6 +1,7 @@
 //! One attempt at a solve: runs of the Krylov method, each followed by the stopping test on the true residual.
 
 use super::balance::{error_estimates, field_norms, field_norms_of, shared_norms, total, typical_sizes, weigh_rows};
+use super::magnitudes::Magnitudes;
 use super::operators::{Operators, Steered};
 use super::options::Stop;
 use super::{FieldReport, StopReason};
@@ -41,11 +42,12 @@ pub struct Vectors {
     pub weights: Buffer<f64>,
     /// The iterate before the current run.
     previous: Buffer<f64>,
+    magnitudes: Magnitudes,
 }
 
 impl Vectors {
     pub fn fit(&mut self, ctx: &Context, rows: usize) -> Result<()> {
-        let Self { b, x, r, z, weights, previous } = self;
+        let Self { b, x, r, z, weights, previous, .. } = self;
         [b, x, r, z, weights, previous].into_iter().try_for_each(|vector| vector.fit(ctx, rows))
     }
 }
@@ -72,7 +74,8 @@ impl Iteration<'_> {
     pub fn run(&mut self, krylov: &mut dyn Krylov, from_zero: bool) -> Result<StopReason> {
         let (ctx, tolerance) = (self.operators.ctx, self.operators.watch.tolerance);
         let Vectors { b, x, r, .. } = &mut *self.vectors;
-        if vector::norm(ctx, b) == 0.0 {
+        let length = vector::norm(ctx, b);
+        if length == 0.0 {
             [x, r].into_iter().for_each(|vector| vector::fill(ctx, vector, 0.0));
             self.errors = (self.stop == Stop::Balanced).then(|| vec![0.0; self.system.layout.fields.len()]);
             return Ok(StopReason::Converged);
@@ -83,7 +86,7 @@ impl Iteration<'_> {
             self.operators.residual(b, x, r)
         }
         if self.stop == Stop::Plain {
-            self.weigh_plainly();
+            self.weigh_plainly(length);
         } else if !self.estimate_sizes()? {
             return ctx.check().map(|()| StopReason::NotFinite);
         }
@@ -175,17 +178,15 @@ impl Iteration<'_> {
         (residual.is_nan() || residual > wanted).then_some(wanted)
     }
 
-    fn weigh_plainly(&mut self) {
+    /// `length` is that of `b`.
+    fn weigh_plainly(&mut self, length: f64) {
         let (ctx, weights) = (self.operators.ctx, &mut self.vectors.weights);
-        vector::fill(ctx, weights, 1.0);
-        if let Some(host) = self.host_weights {
-            self.system
-                .layout
-                .canonical_row
-                .iter()
-                .zip(host)
-                .for_each(|(&row, weight)| weights[row as usize] = *weight);
+        if !ctx.ranks().are_several() && self.host_weights.is_none() {
+            return vector::fill(ctx, weights, 1.0 / length);
         }
+        vector::fill(ctx, weights, 1.0);
+        let rows = self.system.layout.canonical_row.iter().zip(self.host_weights.unwrap_or_default());
+        rows.for_each(|(&row, weight)| weights[row as usize] = *weight);
         self.normalize_weights();
     }
 
@@ -198,8 +199,8 @@ impl Iteration<'_> {
     }
 
     pub fn balance(&mut self, sizes: Vec<f64>) -> Result<()> {
-        let Vectors { weights, previous, .. } = &mut *self.vectors;
-        weigh_rows(self.operators.ctx, self.system, &sizes, previous, weights)?;
+        let Vectors { weights, previous, magnitudes, .. } = &mut *self.vectors;
+        weigh_rows(self.operators.ctx, self.system, magnitudes, &sizes, previous, weights)?;
         self.sizes = sizes;
         // Each weighted row of `|A| |x|` is about 1, or at worst as much larger as a field may outgrow its size.
         let rows: usize = self.system.layout.fields.iter().map(|field| field.total).sum();

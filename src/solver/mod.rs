@@ -6,6 +6,7 @@ mod confirmation;
 mod engine;
 mod input;
 mod iteration;
+mod magnitudes;
 mod operators;
 mod options;
 mod ranks;

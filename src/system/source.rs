@@ -50,8 +50,9 @@ impl Source {
             stray.fetch_or(!inside, Ordering::Relaxed);
         }));
         if stray.into_inner() {
-            let is_stray = |&entry: &usize| from_base(csr.columns.get(entry), first) >= own as u64;
-            let strays = Buffer::collect(ctx, (0..columns.len()).filter(is_stray))?;
+            let strays = with_indices!(csr.columns, given => {
+                Buffer::collect(ctx, (0..given.len()).filter(|&entry| from_base(given[entry], first) >= own as u64))?
+            });
             let (global, limit) = (|entry: usize| from_base(csr.columns.get(entry), base), own.max(window.total()));
             if let Some(&entry) = strays.iter().find(|&&entry| global(entry) >= limit as u64) {
                 let row = name((offsets.partition_point(|&offset| offset <= entry) - 1) * block);

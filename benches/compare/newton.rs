@@ -31,6 +31,13 @@ fn choices() -> [Choice; 6] {
     ]
 }
 
+/// What the search finds on a quiet machine. Noise can lead it astray, so this always runs beside its winner.
+fn favourite(common: &str) -> (String, String) {
+    let picks = choices().into_iter().zip([1, 0, 2, 0, 1, 1]).map(|(mut choice, pick)| choice.swap_remove(pick));
+    let (names, options): (Vec<_>, Vec<_>) = picks.unzip();
+    (names.join("; "), format!("{common} {}", options.join(" ")))
+}
+
 pub fn run(plan: &Plan) -> Result<()> {
     let cells @ [nx, ny, _] = if plan.quick { [15, 55, 5] } else { [60, 220, 20] };
     let systems = jacobians(plan, cells)?;
@@ -48,13 +55,21 @@ pub fn run(plan: &Plan) -> Result<()> {
     );
     for tolerance in [1e-3, 1e-6] {
         let common = format!("-systems {} -ksp_rtol {tolerance} -ksp_pc_side right -ksp_max_it 200 ", systems.len());
-        let (names, options) = peer.tune(common + &boomer("pressure", LOW_COMPLEXITY), &choices())?;
-        let (mut theirs, mut ours) = (Vec::new(), Vec::new());
+        let common = common + &boomer("pressure", LOW_COMPLEXITY);
+        let mut rivals = vec![peer.tune(common.clone(), &choices())?, favourite(&common)];
+        rivals.dedup_by(|a, b| a.0 == b.0);
+        let (mut runs, mut ours) = (Vec::from_iter(rivals.iter().map(|_| Vec::new())), Vec::new());
         for _ in 0..plan.repeats {
-            theirs.push(peer.run(&options)?);
+            for ((_, options), runs) in rivals.iter().zip(&mut runs) {
+                runs.push(peer.run(options)?);
+            }
             ours.push(solve_all(plan, &systems, tolerance)?);
         }
-        let seconds = [&theirs, &ours].map(|runs| median(runs.iter().map(|run| run.seconds).collect()));
+        let typical = |runs: &[Totals]| median(runs.iter().map(|run| run.seconds).collect());
+        let finished = rivals.iter().zip(runs).filter(|(_, runs)| runs[0].converged);
+        let ((names, _), theirs) =
+            finished.min_by(|a, b| typical(&a.1).total_cmp(&typical(&b.1))).ok_or("the peer never converged")?;
+        let seconds = [&theirs, &ours].map(|runs| typical(runs));
         let [theirs, ours] = [(&theirs[0], seconds[0]), (&ours[0], seconds[1])]
             .map(|(run, seconds)| format!("{seconds:.2} | {} | {:.0}", run.applications, run.bytes / MEBIBYTE));
         println!("| {tolerance:.0e} | {names} | {theirs} | {ours} | {:.2} |", seconds[0] / seconds[1]);

@@ -98,9 +98,13 @@ pub fn run(plan: &Plan) -> Result<()> {
     Ok(())
 }
 
+/// From loose to tight, in steps of about three.
+pub fn tolerances() -> impl Iterator<Item = String> {
+    (5..=12).flat_map(|digits| [3, 1].map(|first| format!("tolerance={first}e-{digits}")))
+}
+
 fn as_accurate(plan: &Plan, system: &LinearSystem, error: f64) -> Result<(String, Run)> {
-    for digits in 4..=12 {
-        let tolerance = format!("tolerance=1e-{digits}");
+    for tolerance in tolerances() {
         let run = plan.solve_once(system, &tolerance)?.converged()?;
         if worst_error(system, &run.x) <= error {
             return Ok((tolerance, run));

@@ -5,7 +5,7 @@ use porolith::io::LinearSystem;
 use crate::host::{Dealt, Host};
 use crate::peer::owner;
 use crate::problems::{Problem, worst_error};
-use crate::race::{TunedPeer, positions};
+use crate::race::{TunedPeer, positions, tolerances};
 use crate::timing::median;
 use crate::{Plan, Result, heading};
 
@@ -41,8 +41,7 @@ pub fn race(plan: &Plan) -> Result<()> {
 }
 
 fn as_accurate(host: &Host, dealt: &Dealt, system: &LinearSystem, wanted: f64) -> Result<(String, f64, f64)> {
-    for digits in 4..=12 {
-        let tolerance = format!("tolerance=1e-{digits}");
+    for tolerance in tolerances() {
         let [outcome] = host.solve([dealt], &tolerance)?;
         let error = worst_error(system, &outcome.x);
         if error <= wanted {

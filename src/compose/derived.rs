@@ -41,9 +41,16 @@ impl Derived {
     pub fn complement(&mut self, ctx: &Context, minuend: Option<&Matrix>, factors: [&Matrix; 3]) -> Result<&Matrix> {
         let [left, middle, right] = factors;
         let product = Product::of(left, middle, right).subtracted_from(minuend);
-        self.update(&[minuend, Some(left), Some(middle), Some(right)], |old| match old {
-            Some(mut old) => product.recompute(ctx, &mut old).map(|()| old),
-            None => product.compute(ctx),
+        let seen = self.inputs.first().and_then(|input| Some(input.as_ref()?.0));
+        self.update(&[minuend, Some(left), Some(middle), Some(right)], |old| {
+            let Some(mut matrix) = old else { return product.compute(ctx) };
+            let before = matrix.version();
+            product.recompute(ctx, &mut matrix)?;
+            if let Some(edits) = minuend.zip(seen).and_then(|(minuend, seen)| minuend.edits_since(seen)) {
+                let edits = edits.iter().enumerate().map(|(row, &own)| own || !left.pattern().row(row).is_empty());
+                matrix.note_edits(before, Buffer::collect(ctx, edits)?);
+            }
+            Ok(matrix)
         })
     }
 

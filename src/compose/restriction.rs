@@ -25,6 +25,8 @@ pub struct Restriction {
     diagonal: Buffer<f64>,
     /// The version of `A`.
     source: u64,
+    /// Whether some rows may be those of an earlier one.
+    pub lags: bool,
 }
 
 /// The rows that one thread writes.
@@ -57,6 +59,7 @@ impl Restriction {
             matrix: Matrix::zeros(ctx, &matrix.shared_pattern(), Shape::SCALAR)?,
             diagonal: Buffer::zeros(ctx, matrix.rows())?,
             source: 0,
+            lags: false,
         })
     }
 
@@ -101,6 +104,7 @@ impl Restriction {
             ctx.map(shares, |share| with_size!(size, size => source.fill(size, share)))
         })?;
         self.matrix.note_edits(before, edits);
+        self.lags = is_lazy;
         Ok(())
     }
 

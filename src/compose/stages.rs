@@ -55,22 +55,25 @@ impl Restricted {
         self.weighting = self.chosen.unwrap_or(if hosts.is_some() { Weighting::Host } else { usual });
         let versions = [Some(matrix), hosts].map(|input| input.map_or(0, Matrix::version));
         // A rough solver notices neither rounding in `A E` nor rows that lag a little.
-        let precision = |solver: &Leaf| solver.rough_precision().unwrap_or(Precision::Double).for_range_of(matrix);
+        let precision = |solver: &Leaf| match setup.precision {
+            Precision::Single => solver.rough_precision().unwrap_or(Precision::Double).for_range_of(matrix),
+            Precision::Double => Precision::Double,
+        };
         let kept = self.restriction.take().filter(|(own, _)| own.matrix.pattern().same_as(matrix.pattern()));
         let is_lazy = setup.renewal == Renewal::Follow
             && self.solver.rough_precision().is_some()
             && kept.as_ref().is_some_and(|(_, seen)| seen[1] == versions[1]);
         let (mut restriction, seen) = match kept {
             Some(kept) => kept,
-            None => (Restriction::new(ctx, matrix, unknown, setup.precision)?, [0; 2]),
+            None => (Restriction::new(ctx, matrix, unknown, precision(&self.solver))?, [0; 2]),
         };
-        let locate = |error| cells.locate(error);
-        if seen != versions || setup.renewal == Renewal::Rebuild && self.solver.rough_precision().is_some() {
+        if seen != versions || restriction.lags && !is_lazy {
             if !is_lazy {
                 self.usual.clear();
             }
-            let rule = self.weighting.rule(ctx, cells, matrix, unknown, hosts, &mut self.usual).map_err(locate)?;
-            restriction.fill(ctx, cells, matrix, &rule, is_lazy).map_err(locate)?;
+            let rule = self.weighting.rule(ctx, cells, matrix, unknown, hosts, &mut self.usual);
+            rule.and_then(|rule| restriction.fill(ctx, cells, matrix, &rule, is_lazy))
+                .map_err(|error| cells.locate(error))?;
         }
         self.solver.update_on(setup, cells, &restriction.matrix)?;
         restriction.store_columns(ctx, matrix, precision(&self.solver))?;

@@ -190,9 +190,10 @@ impl BlockSolver {
         self.built.as_mut().expect("set-up comes before use").inner.apply_in_place(ctx, z, spare);
     }
 
-    /// As [`Inner::rough_precision`], once it has been built.
+    /// As [`Inner::rough_precision`]; a guess until it has been built.
     pub fn rough_precision(&self) -> Option<Precision> {
-        self.built.as_ref()?.inner.rough_precision()
+        let guess = self.settings.may_lag.then_some(Precision::Single);
+        self.built.as_ref().map_or(guess, |built| built.inner.rough_precision())
     }
 
     pub fn describe(&self) -> String {

@@ -42,7 +42,7 @@ pub struct Vectors {
     pub weights: Buffer<f64>,
     /// The iterate before the current run.
     previous: Buffer<f64>,
-    magnitudes: Magnitudes,
+    pub magnitudes: Magnitudes,
 }
 
 impl Vectors {

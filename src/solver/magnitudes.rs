@@ -37,6 +37,11 @@ impl Magnitudes {
         Ok(true)
     }
 
+    /// Makes the next product exact.
+    pub fn forget(&mut self) {
+        self.version = 0;
+    }
+
     fn follow(&mut self, ctx: &Context, matrix: &Matrix) -> Result<()> {
         if self.version == matrix.version() {
             return Ok(());

@@ -58,6 +58,89 @@ fn triple_products_and_transposes_act_like_their_factors() {
 }
 
 #[test]
+fn scalar_products_keep_entries_that_cancel() {
+    for ctx in contexts() {
+        let middle = diffusion(&ctx, [30, 20, 15], false, |_, _| 1.0);
+        let right = from_entries(&ctx, (9000, 1000), Shape::SCALAR, |row| {
+            (0..row % 11).map(|k| ((row / 9 + k) % 1000, (k % 3) as f64 - 1.0)).collect()
+        });
+        let (left, x) = (right.transposed(&ctx).unwrap(), random_vector(1000, 1));
+        let through = |middle: &Matrix| plain_product(middle, &plain_product(&right, &x));
+        let mut result = Product::of(&left, &middle, &right).compute(&ctx).unwrap();
+        assert!(relative_error(&plain_product(&result, &x), &plain_product(&left, &through(&middle))) < 1e-13);
+        assert!((0..1000).all(|row| result.pattern().row(row).is_sorted_by(|a, b| a < b)));
+
+        let other = diffusion(&ctx, [30, 20, 15], true, |cell, _| 2.0 + vector::noise(cell));
+        Product::of(&left, &other, &right).recompute(&ctx, &mut result).unwrap();
+        assert!(relative_error(&plain_product(&result, &x), &plain_product(&left, &through(&other))) < 1e-13);
+        let rows: Vec<_> = (2..9000).step_by(3).collect();
+        let expected: Vec<_> = through(&other).into_iter().skip(2).step_by(3).collect();
+        assert!(relative_error(&plain_product(&other.rows_times(&ctx, &rows, &right).unwrap(), &x), &expected) < 1e-13);
+    }
+}
+
+#[test]
+fn an_arranged_copy_multiplies_and_relaxes_like_its_original() {
+    for ctx in contexts() {
+        let matrix = from_entries(&ctx, (9000, 9000), Shape::SCALAR, |row| {
+            let others = (1..row * 7 % 80).map(|k| ((row + k) % 9000, vector::noise(row + 31 * k)));
+            others.chain([(row, 90.0)]).collect()
+        });
+        let (solution, mut b, mut x) = (random_vector(9000, 1), vec![f64::NAN; 9000], vec![0.0; 9000]);
+        Arranged::copy_of(&ctx, &matrix).unwrap().multiply_with(&ctx, 1.0, &solution, Update::Replace, &mut b);
+        assert!(relative_error(&b, &plain_product(&matrix, &solution)) < 1e-14);
+        let mut relaxation = Relaxation::<f64>::on_pattern_of(&ctx, &matrix).unwrap();
+        relaxation.take_rows(&ctx, &matrix, None).unwrap();
+        (0..30).for_each(|_| relaxation.sweep(&ctx, &b, &mut x));
+        assert!(relative_error(&x, &solution) < 1e-13);
+    }
+}
+
+/// A two-point stencil in which every 50th cell also reaches across a corner. `factor(cell)` scales its diagonal block.
+fn nearly_a_stencil(ctx: &Context, size: usize, factor: impl Fn(usize) -> f64 + Sync) -> Matrix {
+    let grid = diffusion(ctx, [20, 20, 15], true, |_, _| 1.0);
+    from_entries(ctx, (6000, 6000), Shape::square(size), |row| {
+        let (cell, mut entries) = (row / size, Vec::new());
+        for (other, value) in grid.entries(cell).chain((cell % 50 == 49).then(|| (cell - 21, -0.3))) {
+            let value = if other == cell { 1.3 * factor(cell) * value } else { value };
+            let weight = |column: usize| f64::from(column % size == row % size) + 0.1 * vector::noise(7 * row + column);
+            entries.extend((other * size..(other + 1) * size).map(|column| (column, value * weight(column))));
+        }
+        entries
+    })
+}
+
+fn solved(ctx: &Context, factors: &Triangles<f64>, b: &[f64]) -> Vec<f64> {
+    let mut x = b.to_vec();
+    factors.solve_in_place(ctx, &mut x);
+    x
+}
+
+#[test]
+fn stencil_rows_get_the_factors_of_the_general_elimination() {
+    for (ctx, size) in (1..=3).flat_map(|size| contexts().map(move |ctx| (ctx, size))) {
+        let (matrix, b) = (nearly_a_stencil(&ctx, size, |_| 1.0), random_vector(6000 * size, 1));
+        // Any shift rules the short way out, and this one changes no value.
+        let [short, general] = [0.0, 1e-300].map(|shift| triangles(&ctx, &matrix, Elimination { shift, ..EXACT }));
+        assert!(relative_error(&solved(&ctx, &short, &b), &solved(&ctx, &general, &b)) < 1e-14);
+    }
+}
+
+#[test]
+fn eliminating_edited_rows_alone_reaches_the_rows_that_depend_on_them() {
+    for (ctx, size) in [1, 2, 4].into_iter().flat_map(|size| contexts().map(move |ctx| (ctx, size))) {
+        let edits: Vec<_> = (0..6000).map(|cell| cell % 97 == 0).collect();
+        let edited = nearly_a_stencil(&ctx, size, |cell| if edits[cell] { 30.0 } else { 1.0 });
+        let (mut factors, b) =
+            (triangles(&ctx, &nearly_a_stencil(&ctx, size, |_| 1.0), EXACT), random_vector(6000 * size, 1));
+        let expected = solved(&ctx, &triangles(&ctx, &edited, EXACT), &b);
+        assert!(relative_error(&solved(&ctx, &factors, &b), &expected) > 0.05);
+        assert_eq!(factors.compute(&ctx, &edited, Elimination { only: Some(&edits), ..EXACT }).unwrap(), None);
+        assert!(relative_error(&solved(&ctx, &factors, &b), &expected) < 1e-3);
+    }
+}
+
+#[test]
 fn block_tridiagonal_matrices_factor_exactly_on_two_threads() {
     for ctx in Isa::available().into_iter().map(|isa| {
         let mut ctx = Context::serial();

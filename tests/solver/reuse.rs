@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use porolith::gallery::{Discretization, Staircase, TwoPhase};
+use porolith::gallery::{Discretization, Injector, Staircase, TwoPhase};
+use porolith::io::LinearSystem;
 use porolith::{HostBlock, HostSolver, Reuse, Role};
 
 use crate::support::*;
@@ -24,6 +25,68 @@ fn every_policy_solves_a_newton_sequence_and_says_what_it_did() {
             solver.update_values(&system.matrix.values).unwrap();
             assert_eq!(solve_loaded(&mut solver, &system.rhs).0.reuse, Reuse::Keep);
         }
+    }
+}
+
+/// What large flows get by default.
+const ROUGH: &str = "pressure.amg.aggressive=yes direct_limit=100";
+
+fn flood(cells: [usize; 3], injector: Injector, count: usize) -> Vec<LinearSystem> {
+    let mut flood = TwoPhase::default();
+    (flood.cells, flood.injector) = (cells, injector);
+    jacobians(flood.simulation().unwrap(), count)
+}
+
+#[test]
+fn a_cpr_that_follows_only_the_changed_rows_is_about_as_good_as_a_new_one() {
+    for injector in [Injector::Rate, Injector::Pressure] {
+        let (mut solver, mut counts) = (solver_with(ROUGH), [0; 2]);
+        let systems = flood([14, 30, 6], injector, 14);
+        for system in &systems {
+            solver.load(system).unwrap();
+            let (report, x) = solve_loaded(&mut solver, &system.rhs);
+            assert_right(system, &report, &x, "following");
+            counts = [counts[0] + report.applications, counts[1] + solve(system, ROUGH).0.applications];
+        }
+        assert!(4 * counts[0] <= 5 * counts[1], "{injector:?}: {counts:?}");
+        solver.set_option("reuse", "rebuild").unwrap();
+        assert!(solve_loaded(&mut solver, &systems[13].rhs).1 == solve(&systems[13], ROUGH).1);
+    }
+}
+
+#[test]
+fn changes_too_small_to_follow_are_followed_once_they_add_up() {
+    for injector in [Injector::Rate, Injector::Pressure] {
+        let mut system = flood([14, 30, 6], injector, 2).remove(1);
+        let mut solver = solver_with(ROUGH);
+        for _ in 0..400 {
+            let end = system.matrix.offsets[system.rhs.len() / 4 * 2];
+            system.matrix.values[..end].iter_mut().for_each(|value| *value *= 1.002);
+            solver.load(&system).and_then(|()| solver.setup()).unwrap();
+        }
+        let [followed, new] = [solve_loaded(&mut solver, &system.rhs).0, solve(&system, ROUGH).0];
+        assert!(followed.notes.is_empty() && followed.applications <= new.applications + 3, "{followed:?} {new:?}");
+    }
+}
+
+#[test]
+fn a_large_flow_reports_its_balanced_residual_for_the_present_values() {
+    let mut system = flood([44, 44, 21], Injector::Pressure, 1).remove(0);
+    let mut solver = solver_with("stop=plain tolerance=1e-3");
+    for step in 0..3 {
+        let end = system.matrix.offsets[system.rhs.len() / 8 * 2 * step];
+        system.matrix.values[..end].iter_mut().for_each(|value| *value *= 3.0);
+        solver.load(&system).unwrap();
+        let (report, x) = solve_loaded(&mut solver, &system.rhs);
+        let size =
+            |first: usize| (x.iter().skip(first).step_by(2).map(|x| x * x).sum::<f64>() / (x.len() / 2) as f64).sqrt();
+        let (sizes, mut magnitudes) = ([size(0), size(1)].repeat(x.len() / 2), system.matrix.clone());
+        magnitudes.values.iter_mut().for_each(|value| *value = value.abs());
+        let scales = product(&magnitudes, &sizes);
+        let norm =
+            |vector: &[f64]| vector.iter().zip(&scales).map(|(own, scale)| (own / scale).powi(2)).sum::<f64>().sqrt();
+        let r: Vec<_> = system.rhs.iter().zip(product(&system.matrix, &x)).map(|(b, ax)| b - ax).collect();
+        assert!((report.residual * norm(&system.rhs) / norm(&r) - 1.0).abs() < 1e-6, "step {step}");
     }
 }
 

@@ -39,6 +39,7 @@ impl Level {
             SmootherKind::Ilu => Box::new(
                 Ilu::smoother(ctx, matrix, settings.ilu_level, plan.pivots, precision)?.watchful(settings.has_contacts),
             ),
+            // The finest level has CPR's last stage behind it.
             SmootherKind::GaussSeidel if !is_presmoothed => {
                 Box::new(Sweeper::new(ctx, matrix, if depth == 0 { 1 } else { 2 }, precision)?)
             }

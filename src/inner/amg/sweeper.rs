@@ -1,4 +1,4 @@
-//! The smoother of a scalar level that is smoothed only on the way up: Gauss-Seidel in place.
+//! The smoother of a scalar level that is smoothed only on the way up: over-relaxed Gauss-Seidel in place.
 
 use crate::error::Result;
 use crate::inner::{Inner, Smoother};
@@ -16,7 +16,11 @@ impl Sweeper {
             Precision::Double => Stored::Double(Relaxation::on_pattern_of(ctx, matrix)?),
         };
         let mut sweeper = Self { relaxation, sweeps };
-        sweeper.refresh(ctx, matrix).map(|()| sweeper)
+        match sweeper.refresh(ctx, matrix) {
+            // A stray row may lie outside the range of `f32`.
+            Err(_) if precision == Precision::Single => Self::new(ctx, matrix, sweeps, Precision::Double),
+            outcome => outcome.map(|()| sweeper),
+        }
     }
 }
 
@@ -32,7 +36,7 @@ impl Inner for Sweeper {
 
     fn describe(&self) -> String {
         let times = if self.sweeps > 1 { format!(" {} times", self.sweeps) } else { String::new() };
-        format!("gauss-seidel{times}, {}", self.relaxation.precision().name())
+        format!("over-relaxed gauss-seidel{times}, {}", self.relaxation.precision().name())
     }
 }
 

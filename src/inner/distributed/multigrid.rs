@@ -28,16 +28,36 @@ impl AcrossRanks {
 
         let is_elasticity = solver.character == Character::Elasticity;
         // Overlap would make the operator unsymmetric.
-        if own.amg.smoother.map_or(is_elasticity, |chosen| chosen == SmootherKind::Ilu) && !own.symmetric {
+        let smooths = own.amg.smoother.map_or(is_elasticity, |chosen| chosen == SmootherKind::Ilu) && !own.symmetric;
+        // In this order the smoother takes over the memory that the hierarchy needed while it was built.
+        self.build_hierarchy(ctx, solver, spread, matrix, smooths)?;
+        if smooths {
             self.smoothing = Smoothing::new(ctx, matrix, own)?;
+            if self.smoothing.is_none() {
+                self.build_hierarchy(ctx, solver, spread, matrix, false)?;
+            }
         }
+        Ok(())
+    }
+
+    fn build_hierarchy(
+        &mut self,
+        ctx: &Context,
+        solver: &BlockSolver,
+        spread: &Spread,
+        matrix: &Matrix,
+        smooths: bool,
+    ) -> Result<()> {
+        self.hierarchy = None;
+        let (size, own, is_elasticity) =
+            (matrix.shape().height, &solver.settings, solver.character == Character::Elasticity);
         let is_separate = own.components.map_or(is_elasticity, |chosen| chosen == Components::Separate);
         let mut rows = ScalarRows::new(ctx, spread, matrix, &self.weights, is_separate)?;
         rows.hold_if_floating(ctx, size)?;
         let settings = MultigridSettings {
             components: if is_separate { 1 } else { size },
             is_elasticity,
-            is_smoothed: self.smoothing.is_some() && own.amg.sweeps.is_none(),
+            is_smoothed: smooths && own.amg.sweeps.is_none(),
             is_symmetric: own.symmetric,
             threshold: own.amg.threshold,
             aggressive: own.amg.aggressive,

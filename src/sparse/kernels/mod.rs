@@ -13,6 +13,7 @@ mod row_product;
 mod rows;
 mod scalar_rows;
 mod short_rows;
+mod split;
 mod stencil_rows;
 mod team;
 mod terms;
@@ -25,9 +26,10 @@ pub use lanes::{Isa, Real};
 pub use platform::{FloatGuard, prefer_huge_pages, prefetch_ahead};
 pub use relaxation::Relaxation;
 pub use row_product::{LeftRow, padded_height};
+pub use split::Split;
 pub use team::{MAX_THREADS, Team};
 pub use terms::Terms;
-pub use triangles::{Split, Triangles};
+pub use triangles::Triangles;
 
 /// Values that follow the last block of a matrix, so that a full-width load of any column stays in bounds.
 pub const PADDING: usize = 8;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::elimination::Factors;
 use super::lanes::{Lanes, Real};
 use super::platform::{equal_lanes, prefetch};
-use super::triangles::Split;
+use super::split::Split;
 use crate::error::Result;
 use crate::sparse::{Buffer, Context, Pattern, dense, take_front};
 

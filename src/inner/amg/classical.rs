@@ -72,13 +72,15 @@ pub fn aggressive_prolongator(
     if second.scalar_columns() == 0 { Ok(first) } else { merged(ctx, &first, &second) }
 }
 
+type Splitting = fn(&Context, &Pattern) -> Result<(Buffer<u32>, usize)>;
+
 /// Also gives each point's number among the coarse ones.
 fn interpolation(
     ctx: &Context,
     matrix: &Matrix,
     threshold: Option<f64>,
     truncation: Truncation,
-    choose: fn(&Context, &Pattern) -> Result<(Buffer<u32>, usize)>,
+    choose: Splitting,
 ) -> Result<(Matrix<f32>, Buffer<u32>)> {
     let strong = strong_dependencies(ctx, matrix, threshold.unwrap_or(THRESHOLD))?;
     let (number, columns) = choose(ctx, &strong)?;

@@ -15,8 +15,7 @@ static inline struct tuning tuning_for(int64_t count, const double *settings) {
 #define SETTING(index, fallback) ((index) < count && settings[index] >= 0 ? settings[index] : (fallback))
     const int is_elastic = SETTING(POROLITH_AMG_ELASTICITY, 0) > 0;
     struct tuning tuning;
-    /* At the usual 0.5, hexahedra that are near cubes coarsen slowly, and their cycle costs twice as much. */
-    tuning.threshold = SETTING(POROLITH_AMG_THRESHOLD, is_elastic ? 0.4 : 0.25);
+    tuning.threshold = SETTING(POROLITH_AMG_THRESHOLD, is_elastic ? 0.5 : 0.25);
     /* A stiffness has dominant rows beside its supports, whose couplings still matter. */
     tuning.largest_row_sum = is_elastic ? 1 : 0.9;
     tuning.components = (int)SETTING(POROLITH_AMG_COMPONENTS, 1);

@@ -17,7 +17,8 @@
 #define LARGEST(type) (sizeof(type) < sizeof(int64_t) ? (int64_t)INT32_MAX : INT64_MAX)
 
 /* hypre's numbers for its methods. */
-enum { HMIS = 10, EXTENDED_I = 6, EXTENDED_I_BY_PRODUCTS = 17, L1_SYMMETRIC = 8, L1_FORWARD = 13, L1_BACKWARD = 14, NO_SMOOTHER = 0 };
+enum { HMIS = 10, EXTENDED_I = 6, EXTENDED_I_BY_PRODUCTS = 17 };
+enum { L1_SYMMETRIC = 8, L1_FORWARD = 13, L1_BACKWARD = 14, NO_SMOOTHER = 0 };
 enum { DOWN = 1, UP = 2 };
 
 /* What hypre is expected to need at most, for each entry and each row of a block. */

@@ -115,8 +115,8 @@ impl BucketQueue {
     }
 }
 
-/// [`coarse_points`] in two passes through the rows, at a tenth of the cost, for a tenth more points. A point on which others depend becomes
-/// coarse unless it depends on a coarse one; then so does any other that reaches none at distance two.
+/// [`coarse_points`] in two passes through the rows: far cheaper, for a tenth more points. A point on which others
+/// depend becomes coarse unless it depends on a coarse one; then so does any other that reaches none at distance two.
 pub fn coarse_points_in_order(ctx: &Context, strong: &Pattern) -> Result<(Buffer<u32>, usize)> {
     let n = strong.rows();
     let (mut has_dependents, mut is_coarse) = (Buffer::<bool>::zeros(ctx, n)?, Buffer::<bool>::zeros(ctx, n)?);

@@ -1,7 +1,7 @@
 //! A row of a product of scalar matrices, as a list of terms that are first written out and then summed by column.
 //!
-//! Neither step branches on the data. With the short rows of scalar multigrid that is several times faster than summing
-//! each term as it comes.
+//! Neither step asks whether a column has come before. With the short rows of scalar multigrid, the processor would
+//! often guess that wrong.
 
 use super::lanes::{Isa, Kernel, Lanes, Real};
 use super::platform::prefetch;

@@ -9,6 +9,8 @@ mod decoupled;
 mod derived;
 mod factorization;
 mod fixed_stress;
+mod heat;
+mod hot_spots;
 mod inverse;
 mod lasting;
 mod leaf;

@@ -17,7 +17,7 @@ const MOVED: f64 = 0.2;
 const UNCANCELLED: f64 = 0.5;
 
 pub struct Restriction {
-    unknown: usize,
+    pub unknown: usize,
     weights: Buffer<f64>,
     columns: Stored<Matrix<f32>, Matrix<f64>>,
     pub matrix: Matrix,

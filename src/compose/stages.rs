@@ -1,12 +1,14 @@
 //! Solvers applied in turn to the residual that those before them leave. All but the last work on one unknown of
 //! each cell, so that their residuals need only one column of each block.
 
+use super::heat::Flow;
+use super::hot_spots::HotSpots;
 use super::restriction::Restriction;
 use super::weights::ellipticity;
 use super::{Leaf, Preconditioner, Setup, Weighting, outline};
 use crate::error::Result;
 use crate::inner::Renewal;
-use crate::sparse::{Buffer, Context, Matrix, Precision, Update};
+use crate::sparse::{Buffer, Context, Matrix, Precision, Update, vector};
 use crate::system::{Grid, Part};
 
 /// An optional stage is kept if its unknown is at least this elliptic.
@@ -88,14 +90,16 @@ impl Restricted {
 }
 
 pub struct Stages {
+    hot_spots: Option<HotSpots>,
     restricted: Vec<Restricted>,
     last: Leaf,
     spare: Buffer<f64>,
 }
 
 impl Stages {
-    pub fn new(restricted: Vec<Restricted>, last: Leaf) -> Box<Self> {
-        Box::new(Self { restricted, last, spare: Buffer::default() })
+    /// The first `restricted` stage is that of the pressure.
+    pub fn new(has_hot_spots: bool, restricted: Vec<Restricted>, last: Leaf) -> Box<Self> {
+        Box::new(Self { hot_spots: has_hot_spots.then(HotSpots::default), restricted, last, spare: Buffer::default() })
     }
 }
 
@@ -111,12 +115,28 @@ impl Preconditioner for Stages {
             stage.update(setup, &system.parts[0], system.diagonal(0))?;
         }
         self.last.update(setup, system)?;
+        if let Some(hot_spots) = &mut self.hot_spots {
+            let (matrix, pressure) = (system.diagonal(0), self.restricted[0].restriction());
+            let is_carried = |&own: &usize| self.restricted.iter().all(|stage| stage.unknown != Some(own));
+            let carried = (0..matrix.shape().height).filter(is_carried).collect();
+            hot_spots.update(
+                setup,
+                &Flow { matrix, pressure_equations: &pressure.matrix, carried },
+                pressure.unknown,
+            )?;
+        }
         self.spare.fit(setup.ctx, system.rows())
     }
 
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
+        let mut hot_spots = self.hot_spots.as_mut().filter(|own| own.is_active());
+        if let Some(hot_spots) = &mut hot_spots {
+            vector::copy(ctx, r, z);
+            hot_spots.solve(ctx, z);
+        }
         for (index, stage) in self.restricted.iter_mut().enumerate() {
-            let (remaining, base) = if index == 0 { (r, Update::AddTo(r)) } else { (&*z, Update::Add) };
+            let (remaining, base) =
+                if index == 0 && hot_spots.is_none() { (r, Update::AddTo(r)) } else { (&*z, Update::Add) };
             let (restriction, _) = stage.restriction.as_ref().expect("set-up comes before use");
             restriction.restrict(ctx, remaining, &mut stage.r);
             stage.solver.apply(ctx, &stage.r, &mut stage.z);
@@ -124,11 +144,13 @@ impl Preconditioner for Stages {
         }
         self.last.apply_in_place(ctx, z, &mut self.spare);
         self.restricted.iter().for_each(|stage| stage.restriction().add_back(ctx, &stage.z, z));
+        hot_spots.iter().for_each(|own| own.add_back(z));
     }
 
     fn describe(&self) -> String {
         let stages = self.restricted.iter().map(|stage| stage.solver.describe());
         let title = format!("stages, {} weights", self.restricted[0].weighting.name());
-        outline(&title, stages.chain([self.last.describe()]))
+        let first = self.hot_spots.iter().filter_map(HotSpots::describe);
+        outline(&title, first.chain(stages).chain([self.last.describe()]))
     }
 }

@@ -45,6 +45,7 @@ pub fn choose(parts: &[Part], findings: Findings, settings: &Settings, caution: 
     if caution != Caution::None {
         settings.precision.get_or_insert(Precision::Double);
         settings.weighting.get_or_insert(Weighting::TrueImpes);
+        settings.hot_spots.get_or_insert(false);
         for inner in &mut settings.inner {
             inner.precision.get_or_insert(Precision::Double);
             inner.amg.smoother.get_or_insert(SmootherKind::Ilu);

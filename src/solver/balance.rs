@@ -3,9 +3,9 @@
 //! Row i is divided by `Σ_j |a_ij| s_j`, where `s_j` is the typical size of j's field in the solution. A weighted
 //! residual is then the relative change of the unknowns that would explain it.
 
-use super::magnitudes::Magnitudes;
 use crate::error::Result;
-use crate::sparse::{Buffer, Context, vector};
+use crate::sparse::dense::with_size;
+use crate::sparse::{Buffer, Context, prefetch_ahead, vector};
 use crate::system::{Canonical, Kind, Layout};
 
 /// A multiple of the usual numbers of unknowns in a node, so that the fields of a strip mostly repeat those of the last.
@@ -74,22 +74,23 @@ pub fn typical_sizes(layout: &Layout, norms: Vec<f64>) -> Vec<f64> {
 pub fn weigh_rows(
     ctx: &Context,
     system: &Canonical,
-    magnitudes: &mut Magnitudes,
     sizes: &[f64],
     work: &mut [f64],
     weights: &mut [f64],
 ) -> Result<()> {
     let field_of = &system.layout.field_of;
+    if system.layout.is_uniform && !ctx.ranks().are_several() && !sizes.contains(&0.0) {
+        weigh_cells(ctx, system, sizes, weights);
+        return Ok(());
+    }
     let mut sum_rows = |sizes: &[f64], sums: &mut [f64]| {
         ctx.for_ranges(work, |rows, x| {
             x.iter_mut().zip(&field_of[rows]).for_each(|(x, &field)| *x = sizes[field as usize])
         });
         system.add_magnitudes(ctx, work, sums);
     };
-    if !magnitudes.multiply(ctx, system, sizes, weights)? {
-        vector::fill(ctx, weights, 0.0);
-        sum_rows(sizes, weights);
-    }
+    vector::fill(ctx, weights, 0.0);
+    sum_rows(sizes, weights);
     if sizes.contains(&0.0) {
         // A row that sees only fields that are zero gets the scale that they would have at the size of the others.
         let usual = sizes.iter().fold(0.0, |most: f64, size| most.max(*size));
@@ -97,8 +98,27 @@ pub fn weigh_rows(
         sum_rows(&vec![if usual > 0.0 { usual } else { 1.0 }; sizes.len()], &mut fallback);
         vector::update(ctx, weights, &fallback, |sum, fallback| if sum > 0.0 { sum } else { fallback });
     }
-    ctx.for_ranges(weights, |_, sums| sums.iter_mut().for_each(|sum| *sum = 1.0 / sum.clamp(1e-300, 1e300)));
+    ctx.for_ranges(weights, |_, sums| sums.iter_mut().for_each(|sum| *sum = weight(*sum)));
     Ok(())
+}
+
+fn weight(sum: f64) -> f64 {
+    1.0 / sum.clamp(1e-300, 1e300)
+}
+
+/// The same where all cells have the same fields, so that the magnitudes of a row's blocks can be summed first.
+fn weigh_cells(ctx: &Context, system: &Canonical, sizes: &[f64], weights: &mut [f64]) {
+    let (matrix, size, known) = (system.grid().diagonal(0), system.parts()[0].size(), system.cell_magnitudes());
+    let sizes: Vec<_> = system.layout.field_of[..size].iter().map(|&field| sizes[field as usize]).collect();
+    with_size!(size, size => ctx.for_groups(weights, size, matrix.values().len(), |cell, weights| {
+        let (area, sizes) = (size * size, &sizes[..size]);
+        let blocks = known.map_or_else(|| matrix.row_values(cell), |sums| &sums[cell * area..][..area]);
+        prefetch_ahead(blocks.as_ptr());
+        for (r, own) in weights[..size].iter_mut().enumerate() {
+            let sum = |c: usize| blocks.chunks_exact(area).map(|block| block[c * size + r].abs()).sum::<f64>();
+            *own = weight((0..size).map(|c| sum(c) * sizes[c]).sum());
+        }
+    }));
 }
 
 /// The norms against which errors are measured. The components of a vector share theirs, since one is often zero.

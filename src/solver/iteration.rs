@@ -1,7 +1,6 @@
 //! One attempt at a solve: runs of the Krylov method, each followed by the stopping test on the true residual.
 
 use super::balance::{error_estimates, field_norms, field_norms_of, shared_norms, total, typical_sizes, weigh_rows};
-use super::magnitudes::Magnitudes;
 use super::operators::{Operators, Steered};
 use super::options::Stop;
 use super::{FieldReport, StopReason};
@@ -42,12 +41,11 @@ pub struct Vectors {
     pub weights: Buffer<f64>,
     /// The iterate before the current run.
     previous: Buffer<f64>,
-    pub magnitudes: Magnitudes,
 }
 
 impl Vectors {
     pub fn fit(&mut self, ctx: &Context, rows: usize) -> Result<()> {
-        let Self { b, x, r, z, weights, previous, .. } = self;
+        let Self { b, x, r, z, weights, previous } = self;
         [b, x, r, z, weights, previous].into_iter().try_for_each(|vector| vector.fit(ctx, rows))
     }
 }
@@ -199,8 +197,8 @@ impl Iteration<'_> {
     }
 
     pub fn balance(&mut self, sizes: Vec<f64>) -> Result<()> {
-        let Vectors { weights, previous, magnitudes, .. } = &mut *self.vectors;
-        weigh_rows(self.operators.ctx, self.system, magnitudes, &sizes, previous, weights)?;
+        let Vectors { weights, previous, .. } = &mut *self.vectors;
+        weigh_rows(self.operators.ctx, self.system, &sizes, previous, weights)?;
         self.sizes = sizes;
         // Each weighted row of `|A| |x|` is about 1, or at worst as much larger as a field may outgrow its size.
         let rows: usize = self.system.layout.fields.iter().map(|field| field.total).sum();

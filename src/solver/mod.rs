@@ -6,7 +6,6 @@ mod confirmation;
 mod engine;
 mod input;
 mod iteration;
-mod magnitudes;
 mod operators;
 mod options;
 mod ranks;

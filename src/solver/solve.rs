@@ -220,9 +220,6 @@ impl Solver {
         tally: &mut Tally,
         from_zero: bool,
     ) -> Result<(StopReason, Vec<FieldReport>)> {
-        if config.reuse == Policy::Rebuild {
-            self.vectors.magnitudes.forget();
-        }
         let digits = -config.tolerance.max(f64::EPSILON).log10();
         self.fit_krylov(config, digits)?;
         let (ctx, system) = (&self.ctx, self.system.canonical());

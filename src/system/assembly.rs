@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::gauge::{Gauge, Readings};
 use super::input::Rows;
 use super::places::Places;
-use super::shortcut::{Shortcut, Stretch, note, take_edits};
+use super::shortcut::{Shortcut, Stretch, note};
 use super::source::Source;
 use super::{Kind, Layout, Part};
 use crate::error::Result;
@@ -142,14 +143,14 @@ impl<'a> Assembly<'a> {
     }
 
     /// Writes the values of `all` rows, or of those that changed pieces reach. Only a matrix whose values differ gets
-    /// a new version. `drifts` carry the changes of the cells from one call to the next. Returns the first host row
+    /// a new version. The `gauge` carries the changes of the cells from one call to the next. Returns the first host row
     /// that is zero throughout, if any.
     pub fn fill(
         &self,
         matrices: &mut Matrices,
         all: bool,
         shortcuts: &[Shortcut],
-        drifts: &mut Buffer<f32>,
+        gauge: &mut Gauge,
     ) -> Result<Option<usize>> {
         let mut zero_rows = Vec::new();
         for (index, row) in matrices.chunks_exact_mut(self.layout.parts.len()).enumerate() {
@@ -159,13 +160,18 @@ impl<'a> Assembly<'a> {
                 let (part, shortcut) = (&self.layout.parts[index], shortcuts.get(index));
                 let is_measured = !all && part.kind == Kind::Cell && shortcut.is_some_and(Shortcut::measures);
                 let Some(before) = row[index].as_ref().filter(|_| is_measured).map(Matrix::version) else {
-                    zero_rows.extend(self.fill_part(index, row, shortcut, &mut [])?);
+                    gauge.forget_magnitudes();
+                    zero_rows.extend(self.fill_part(index, row, shortcut, Readings::default())?);
                     continue;
                 };
-                drifts.fit(self.ctx, part.nodes)?;
-                zero_rows.extend(self.fill_part(index, row, shortcut, drifts)?);
+                let area = if self.layout.is_uniform && shortcut.is_some_and(|own| own.serves_all) {
+                    part.size().pow(2)
+                } else {
+                    0
+                };
+                zero_rows.extend(self.fill_part(index, row, shortcut, gauge.readings(self.ctx, part.nodes, area)?)?);
                 if let Some(own) = row[index].as_mut().filter(|own| own.version() != before) {
-                    own.note_edits(before, take_edits(self.ctx, drifts)?);
+                    own.note_edits(before, gauge.take_edits(self.ctx)?);
                 }
             }
         }
@@ -177,7 +183,7 @@ impl<'a> Assembly<'a> {
         index: usize,
         matrices: &mut [Option<Matrix>],
         shortcut: Option<&Shortcut>,
-        mut drifts: &mut [f32],
+        mut readings: Readings<'_>,
     ) -> Result<Option<usize>> {
         let (ctx, part) = (self.ctx, &self.layout.parts[index]);
         let stored =
@@ -187,10 +193,10 @@ impl<'a> Assembly<'a> {
         let widest = targets.iter().map(|(pattern, area, _)| pattern.longest_row() * area).sum();
         let work = matrices.iter().flatten().map(|matrix| 2 * matrix.values().len()).sum();
         let share = |nodes: Range<usize>| {
-            let measured = nodes.len().min(drifts.len());
-            let drifts = take_front(&mut drifts, measured);
-            let (slot_of, sums) = (Buffer::zeros(ctx, self.node_count())?, Buffer::zeros(ctx, widest)?);
-            Ok(Share { nodes, shortcut, drifts, slot_of, sums, changed: vec![false; targets.len()], zero_row: None })
+            let readings = readings.take_front(nodes.len());
+            let searched = if shortcut.is_some_and(|own| own.serves_all) { 0 } else { self.node_count() };
+            let (slot_of, sums) = (Buffer::zeros(ctx, searched)?, Buffer::zeros(ctx, widest)?);
+            Ok(Share { nodes, shortcut, readings, slot_of, sums, changed: vec![false; targets.len()], zero_row: None })
         };
         let mut shares = ctx.ranges(part.nodes, work).map(share).collect::<Result<Vec<_>>>()?;
         Matrix::edit_values(&mut matrices.iter_mut().flatten().collect::<Vec<_>>(), ctx, |mut values| {
@@ -221,15 +227,12 @@ impl<'a> Assembly<'a> {
                 let offsets = &targets[own].0.offsets()[nodes.start..=nodes.start + reach];
                 let rows = &self.layout.host_row[part.start + nodes.start * height..][..reach * height];
                 let blocks = take_front(&mut values[own], (offsets[reach] - offsets[0]) * height * height);
-                let measured = reach.min(share.drifts.len());
-                let stretch = Stretch { rows, offsets, blocks, drifts: take_front(&mut share.drifts, measured) };
+                let stretch = Stretch { rows, offsets, blocks, readings: share.readings.take_front(reach) };
                 share.changed[own] |= shortcut.copy(self.host, stretch, &mut share.zero_row);
                 nodes.start += reach;
             }
             let Some(node) = nodes.next() else { return };
-            if let Some(drift) = share.drifts.split_off_first_mut() {
-                *drift = f32::INFINITY;
-            }
+            share.readings.take_front(1).drifts.fill(f32::INFINITY);
             let mut length = 0;
             for (pattern, area, first) in targets {
                 for &column in pattern.row(node) {
@@ -271,8 +274,8 @@ type Target = (Arc<Pattern>, usize, usize);
 struct Share<'a> {
     nodes: Range<usize>,
     shortcut: Option<&'a Shortcut>,
-    /// Of the nodes still to come, or empty.
-    drifts: &'a mut [f32],
+    /// Of the nodes still to come.
+    readings: Readings<'a>,
     slot_of: Buffer<usize>,
     sums: Buffer<f64>,
     changed: Vec<bool>,

@@ -1,6 +1,7 @@
 //! The assembled system: a block matrix for each pair of parts, and its products with vectors of owned rows.
 
 use super::assembly::{Assembly, Matrices, read_back};
+use super::gauge::Gauge;
 use super::input::Rows;
 use super::overlap::Overlap;
 use super::places::Places;
@@ -22,7 +23,7 @@ pub struct Canonical {
     overlap: Option<Overlap>,
     places: Places,
     shortcuts: Vec<Shortcut>,
-    drifts: Buffer<f32>,
+    gauge: Gauge,
     /// That of the description from which the layout was made.
     pub(super) revision: u64,
     pub(super) zero_row: Option<usize>,
@@ -35,7 +36,7 @@ impl Canonical {
         let (hints, ordering, matrices) = kept.unwrap_or((Hints::default(), ctx.next_version(), Vec::new()));
         let places = Places::of_own_nodes(ctx, &layout)?;
         let matrices = Assembly::new(ctx, &layout, &places, host).allocate(matrices)?;
-        let (entries, shortcuts, drifts, revision, zero_row) = Default::default();
+        let (entries, shortcuts, gauge, revision, zero_row) = Default::default();
         Ok(Self {
             layout,
             hints,
@@ -45,7 +46,7 @@ impl Canonical {
             overlap: None,
             places,
             shortcuts,
-            drifts,
+            gauge,
             revision,
             zero_row,
         })
@@ -55,8 +56,8 @@ impl Canonical {
     pub(super) fn across_ranks(ctx: &Context, layout: Layout, source: &Source) -> Result<Self> {
         let (overlap, places, matrices) = Overlap::plan(ctx, &layout, source)?;
         let (overlap, ordering) = (Some(overlap), ctx.next_version());
-        let (hints, entries, shortcuts, drifts, revision, zero_row) = Default::default();
-        Ok(Self { layout, hints, ordering, entries, matrices, overlap, places, shortcuts, drifts, revision, zero_row })
+        let (hints, entries, shortcuts, gauge, revision, zero_row) = Default::default();
+        Ok(Self { layout, hints, ordering, entries, matrices, overlap, places, shortcuts, gauge, revision, zero_row })
     }
 
     pub(super) fn fill(&mut self, ctx: &Context, host: &Rows<'_>, is_first: bool) -> Result<()> {
@@ -64,12 +65,8 @@ impl Canonical {
         if is_first {
             (self.shortcuts, self.entries) = (assembly.shortcuts(&self.matrices)?, host.entry_count());
         }
-        self.zero_row = assembly.fill(
-            &mut self.matrices,
-            is_first || self.zero_row.is_some(),
-            &self.shortcuts,
-            &mut self.drifts,
-        )?;
+        self.zero_row =
+            assembly.fill(&mut self.matrices, is_first || self.zero_row.is_some(), &self.shortcuts, &mut self.gauge)?;
         self.overlap.as_mut().map_or(Ok(()), |overlap| overlap.fetch_values(ctx, &mut self.matrices))
     }
 
@@ -116,6 +113,11 @@ impl Canonical {
             None => operator(x, y),
             Some(overlap) => overlap.widened(ctx, (x, y), false, operator),
         }
+    }
+
+    /// `Σ_j |A_ij|` for each cell of a uniform layout as a block, if the last update has measured it.
+    pub fn cell_magnitudes(&self) -> Option<&[f64]> {
+        self.gauge.magnitudes()
     }
 
     /// Collective: `sums += |A| |x|`

@@ -137,6 +137,8 @@ pub struct Layout {
     pub canonical_row: Buffer<u32>,
     /// For each canonical row, its index in `fields`; padding takes that of its cell's first row.
     pub field_of: Buffer<u16>,
+    /// Whether there are only cells, all with the same fields.
+    pub is_uniform: bool,
 }
 
 /// The order of the unknowns in a cell.
@@ -224,7 +226,9 @@ impl Layout {
             Arc::get_mut(&mut labels).expect("they are new").fields.extend(elsewhere);
             part.labels = labels;
         }
-        Ok(Self { parts, fields, kinds, host_row, canonical_row, field_of })
+        let repeats = |size: usize| field_of.get(size..).is_some_and(|later| *later == field_of[..later.len()]);
+        let is_uniform = matches!(&parts[..], [part] if part.kind == Kind::Cell && repeats(part.size()));
+        Ok(Self { parts, fields, kinds, host_row, canonical_row, field_of, is_uniform })
     }
 
     pub fn rows(&self) -> usize {

@@ -9,6 +9,7 @@ mod consensus;
 mod csr;
 mod description;
 mod fields;
+mod gauge;
 mod ghosts;
 mod grid;
 mod group;

@@ -5,19 +5,17 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use super::gauge::Readings;
 use super::input::Rows;
 use crate::error::Result;
 use crate::sparse::{ABSENT, Buffer, Context, Matrix, take_front};
-
-/// A node counts as edited once the couplings of one of its equations to one kind of unknown have changed by this
-/// share in all.
-const NOTICEABLE: f32 = 0.01;
 
 /// For one part.
 pub struct Shortcut {
     /// Where each component comes in the host's order.
     places: Vec<usize>,
     is_served: Buffer<bool>,
+    pub serves_all: bool,
 }
 
 /// Consecutive nodes that a shortcut serves.
@@ -26,8 +24,7 @@ pub struct Stretch<'a> {
     pub rows: &'a [u32],
     pub offsets: &'a [usize],
     pub blocks: &'a mut [f64],
-    /// How much each node has changed since it last counted as edited; empty if that is not wanted.
-    pub drifts: &'a mut [f32],
+    pub readings: Readings<'a>,
 }
 
 impl Shortcut {
@@ -61,11 +58,14 @@ impl Shortcut {
         }
         let mut places = vec![0; size];
         components.iter().enumerate().for_each(|(place, &component)| places[component] = place);
-        Ok(Self { places, is_served })
+        Ok(Self { places, serves_all: is_served.len() == nodes && !is_served.contains(&false), is_served })
     }
 
     /// How many of these nodes it serves, from the first on.
     pub fn reach(&self, nodes: Range<usize>) -> usize {
+        if self.serves_all {
+            return nodes.len();
+        }
         self.is_served.get(nodes).map_or(0, |flags| flags.iter().take_while(|&&is_served| is_served).count())
     }
 
@@ -136,8 +136,8 @@ impl Stretch<'_> {
             let blocks = take_front(&mut rest, ends[1] - ends[0]);
             let entry = reader(rows, blocks.len());
             let given = |index: usize| -> [[f64; B]; B] { from_fn(|c| from_fn(|r| plain(entry(index, r, c)))) };
-            if let Some(drift) = self.drifts.get_mut(node) {
-                let (mut changes, mut sizes) = ([[0.0; B]; B], [[f64::MIN_POSITIVE; B]; B]);
+            if let Some(drift) = self.readings.drifts.get_mut(node) {
+                let (mut changes, mut sizes) = ([[0.0; B]; B], [[0.0; B]; B]);
                 for (index, block) in blocks.iter_mut().enumerate() {
                     let new = given(index);
                     for (c, r) in (0..B * B).map(|at| (at / B, at % B)) {
@@ -146,9 +146,11 @@ impl Stretch<'_> {
                     }
                     *block = new;
                 }
-                let shares =
-                    changes.as_flattened().iter().zip(sizes.as_flattened()).map(|(change, size)| change / size);
-                *drift += shares.sum::<f64>() as f32;
+                let pairs = changes.as_flattened().iter().zip(sizes.as_flattened());
+                *drift += pairs.map(|(change, size)| change / (size + f64::MIN_POSITIVE)).sum::<f64>() as f32;
+                if let Some(magnitudes) = self.readings.magnitudes.get_mut(node * B * B..(node + 1) * B * B) {
+                    magnitudes.copy_from_slice(sizes.as_flattened());
+                }
                 changed = changed || changes != [[0.0; B]; B];
             } else {
                 changed = changed || blocks.iter().enumerate().any(|(index, block)| *block != given(index));
@@ -159,17 +161,6 @@ impl Stretch<'_> {
         }
         changed
     }
-}
-
-/// The nodes that have drifted noticeably. They start afresh.
-pub fn take_edits(ctx: &Context, drifts: &mut [f32]) -> Result<Buffer<bool>> {
-    let mut edits = Buffer::zeros(ctx, drifts.len())?;
-    ctx.for_range_pairs(drifts, &mut edits, |_, drifts, edits| {
-        for (drift, is_edited) in drifts.iter_mut().zip(edits) {
-            (*drift, *is_edited) = if *drift < NOTICEABLE { (*drift, false) } else { (0.0, true) };
-        }
-    });
-    Ok(edits)
 }
 
 /// Makes a negative zero plain, as a sum does.

@@ -293,6 +293,7 @@ impl Builder<'_> {
         if cells.total_nodes() >= MANY_CELLS && !has(self.whole, Kind::Mechanics) {
             settings.inner[Block::Pressure as usize].amg.aggressive.get_or_insert(true);
         }
+        let has_hot_spots = cells.spread.is_none() && settings.hot_spots.unwrap_or(cells.nodes >= MANY_CELLS);
         let position = |role: Role| cells.roles.iter().position(|&own| own == role);
         let (mut pressure, first) = self.plan(first, Block::Pressure, cells.total_nodes(), &settings)?;
         let may_lag = pressure.inner.kind == Some(InnerKind::Amg) && pressure.inner.amg.aggressive == Some(true);
@@ -309,7 +310,7 @@ impl Builder<'_> {
         let (mut all, last) = self.plan(last, Block::Flow, cells.total_rows(), &settings)?;
         all.inner.may_lag = may_lag;
         resolved.push(last);
-        Ok((Stages::new(stages, all.leaf()), recipe.with_members(resolved).stating(&settings)))
+        Ok((Stages::new(has_hot_spots, stages, all.leaf()), recipe.with_members(resolved).stating(&settings)))
     }
 
     fn rpf(&mut self, method: Method, recipe: &Recipe, parts: &[Part], settings: &Settings) -> Result<Built> {

@@ -161,7 +161,7 @@ impl Step {
             Self::SparseFactors => {
                 vec!["inverse.pattern", "inverse.power", "inverse.steps", "inverse.width", "inverse.drop"]
             }
-            Self::Method(Method::Cpr) => vec!["cpr.weights", "cpr.temperature"],
+            Self::Method(Method::Cpr) => vec!["cpr.weights", "cpr.temperature", "cpr.hot_spots"],
             Self::Method(method) if method.is_relaxed() => {
                 vec!["rpf.alpha", "rpf.omega", "rpf.bounded", "rpf.steps", "fixed_stress", "fixed_stress.factor"]
             }

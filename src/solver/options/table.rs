@@ -83,6 +83,8 @@ pub const TABLE: &[Entry] = &[
         "How a cell's equations are summed into its pressure equation. auto takes the host's weights if it set any, true-impes with faults, and else quasi-impes."),
     entry("cpr.temperature", Words("auto|no|yes"), "auto",
         "Whether temperature gets a multigrid stage too. auto gives it one where conduction dominates."),
+    entry("cpr.hot_spots", Words("auto|no|yes"), "auto",
+        "Whether CPR first solves closely around wells and fast fronts, on a single rank. auto does so from 50,000 cells."),
     entry("inverse.pattern", Words("combined|static|dynamic"), "combined",
         "The pattern of the factors of approximate-inverse: that of a matrix power, one that grows where the \
          residual is largest, or the first and then the second."),

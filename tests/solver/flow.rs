@@ -1,20 +1,16 @@
 //! CPR, wells, closure laws and sealed reservoirs.
 
-use porolith::gallery::{Staircase, Thermal, TwoPhase};
+use porolith::gallery::{Injector, Staircase, Thermal, TwoPhase};
 use porolith::io::LinearSystem;
 use porolith::{ErrorKind, Role, StopReason};
 
 use crate::support::*;
 
-fn flood() -> Vec<LinearSystem> {
-    let mut flood = TwoPhase::default();
-    flood.cells = [10, 20, 6];
-    jacobians(flood.simulation().unwrap(), 5)
-}
+const CELLS: [usize; 3] = [10, 20, 6];
 
 #[test]
 fn every_weighting_and_second_stage_beats_ilu_alone() {
-    let mut system = flood().remove(4);
+    let mut system = flood(CELLS, Injector::Rate, 5).remove(4);
     system.cpr_weights = Some(vec![1.0; system.rhs.len()]);
     let alone = assert_solves(&system, "method=ilu").applications;
     for weights in ["quasi-impes", "true-impes", "sum", "dynamic", "host"] {
@@ -110,7 +106,7 @@ fn cells_with_fewer_unknowns_are_padded() {
 
 #[test]
 fn a_singular_cell_is_named_and_the_solver_lives_on() {
-    let sound = flood().remove(1);
+    let sound = flood(CELLS, Injector::Rate, 5).remove(1);
     let (mut broken, cell) = (sound.clone(), 2 * 37);
     let mut rows = rows_of(&sound.matrix);
     rows.iter_mut().flatten().filter(|entry| entry.0 == cell).for_each(|entry| entry.1 = 0.0);

@@ -9,6 +9,7 @@ mod draws;
 mod elimination;
 mod flow;
 mod fsai;
+mod hot_spots;
 mod input;
 mod invariance;
 mod methods;

@@ -69,7 +69,7 @@ fn every_method_pasted_back_is_the_same_preconditioner_bit_for_bit() {
         "",
         "precision=double factorization=full inner=ilu ilu.level=1 fixed_stress=local fixed_stress.factor=0.7",
         "amg.smoother=fsai fsai.steps=3 amg.cycle=w flux.inner=chebyshev chebyshev.degree=3 components=separate",
-        "rpf.alpha=single rpf.omega=3 rpf.steps=3 cpr.weights=sum cpr.temperature=yes condense.largest=50",
+        "rpf.alpha=single rpf.omega=3 rpf.steps=3 cpr.weights=sum cpr.temperature=yes cpr.hot_spots=yes condense.largest=50",
         "inverse.pattern=static inverse.power=2 inverse.drop=0 saddle.schur=product saddle.omega=0.1 fault.schur=fsai",
     ];
     let mut seen = BTreeSet::new();

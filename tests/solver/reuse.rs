@@ -31,12 +31,6 @@ fn every_policy_solves_a_newton_sequence_and_says_what_it_did() {
 /// What large flows get by default.
 const ROUGH: &str = "pressure.amg.aggressive=yes direct_limit=100";
 
-fn flood(cells: [usize; 3], injector: Injector, count: usize) -> Vec<LinearSystem> {
-    let mut flood = TwoPhase::default();
-    (flood.cells, flood.injector) = (cells, injector);
-    jacobians(flood.simulation().unwrap(), count)
-}
-
 #[test]
 fn a_cpr_that_follows_only_the_changed_rows_is_about_as_good_as_a_new_one() {
     for injector in [Injector::Rate, Injector::Pressure] {

@@ -1,4 +1,4 @@
-use porolith::gallery::{Cantilever, Discretization, Layered, Mandel, Simulation};
+use porolith::gallery::{Cantilever, Discretization, Injector, Layered, Mandel, Simulation, TwoPhase};
 use porolith::io::{CsrMatrix, LinearSystem};
 use porolith::{Report, Role, Solver};
 
@@ -99,6 +99,12 @@ pub fn jacobians(mut simulation: Simulation, count: usize) -> Vec<LinearSystem> 
         system
     };
     (0..count).map(next).collect()
+}
+
+pub fn flood(cells: [usize; 3], injector: Injector, count: usize) -> Vec<LinearSystem> {
+    let mut flood = TwoPhase::default();
+    (flood.cells, flood.injector) = (cells, injector);
+    jacobians(flood.simulation().unwrap(), count)
 }
 
 pub type Rows = Vec<Vec<(usize, f64)>>;

@@ -15,11 +15,12 @@ use crate::table::Table;
 use crate::{say, write_file};
 
 /// The options that change the way to an answer but not its accuracy, the most decisive first.
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "method",
     "fault.schur",
     "cpr.weights",
     "cpr.temperature",
+    "cpr.hot_spots",
     "BLOCK.amg.rigid_body_modes",
     "BLOCK.amg.smoother",
     "fixed_stress",

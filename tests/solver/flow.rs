@@ -1,6 +1,6 @@
 //! CPR, wells, closure laws and sealed reservoirs.
 
-use porolith::gallery::{Injector, Staircase, Thermal, TwoPhase};
+use porolith::gallery::{Injector, Staircase, Thermal};
 use porolith::io::LinearSystem;
 use porolith::{ErrorKind, Role, StopReason};
 

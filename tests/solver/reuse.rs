@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use porolith::gallery::{Discretization, Injector, Staircase, TwoPhase};
-use porolith::io::LinearSystem;
 use porolith::{HostBlock, HostSolver, Reuse, Role};
 
 use crate::support::*;

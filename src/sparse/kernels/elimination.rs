@@ -32,7 +32,7 @@ pub struct Elimination<'a> {
 const SMALLEST_PIVOT: f64 = 1e-11;
 
 /// Later rows follow a pivot whose inverse has changed by this share.
-const NOTICEABLE: f64 = 0.05;
+const NOTICEABLE: f64 = 0.01;
 
 /// Why a row is computed anew.
 const EDITED: u8 = 1;

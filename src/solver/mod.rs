@@ -14,6 +14,8 @@ mod report;
 mod solve;
 mod spectrum;
 mod split;
+#[cfg(all(test, feature = "gallery"))]
+mod tests;
 
 use std::ops::ControlFlow;
 use std::path::Path;

@@ -60,8 +60,10 @@ struct span {
 static int note_iteration(void *context, int64_t iteration, double residual, double tolerance) {
     struct span *span = context;
     (void)iteration, (void)residual, (void)tolerance;
-    /* The sum in which the ranks agree on what this function returns. */
-    traffic.counts[SUMS]--;
+    /* The sum in which the ranks agree on what this function returns; a single rank has none. */
+    int ranks;
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    traffic.counts[SUMS] -= ranks > 1;
     if (span->iterations++ == 0) span->first = traffic;
     span->last = traffic;
     return 0;

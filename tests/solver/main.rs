@@ -2,6 +2,7 @@
 #![cfg(feature = "gallery")]
 
 mod accelerator;
+mod allocation;
 mod bad_input;
 mod complaints;
 mod contact;

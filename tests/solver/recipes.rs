@@ -8,6 +8,14 @@ use porolith::{ErrorKind, Role, Solver, options};
 
 use crate::support::*;
 
+pub const TUNINGS: [&str; 5] = [
+    "",
+    "precision=double factorization=full inner=ilu ilu.level=1 fixed_stress=local fixed_stress.factor=0.7",
+    "amg.smoother=fsai fsai.steps=3 amg.cycle=w flux.inner=chebyshev chebyshev.degree=3 components=separate",
+    "rpf.alpha=single rpf.omega=3 rpf.steps=3 cpr.weights=sum cpr.temperature=yes cpr.hot_spots=yes condense.largest=50",
+    "inverse.pattern=static inverse.power=2 inverse.drop=0 saddle.schur=product saddle.omega=0.1 fault.schur=fsai",
+];
+
 fn beam(flow: Flow, constraints: Constraints) -> LinearSystem {
     let mut form = Discretization::default();
     (form.dimension, form.flow, form.stabilized, form.constraints) = (2, flow, true, constraints);
@@ -32,7 +40,7 @@ fn beam_with(role: Role) -> LinearSystem {
 }
 
 /// One small system of each kind.
-fn every_kind() -> Vec<LinearSystem> {
+pub fn every_kind() -> Vec<LinearSystem> {
     let (mut flood, mut staircase, mut thermal) = (TwoPhase::default(), Staircase::default(), Thermal::default());
     (flood.cells, flood.injector, staircase.cells, thermal.cells) = ([4, 4, 2], Injector::Rate, 8, 2);
     let simulations = [flood.simulation(), staircase.simulation(), thermal.simulation()];
@@ -59,19 +67,12 @@ fn assert_pastes_back(system: &LinearSystem, options: &str, (recipe, z): &(Strin
     assert!(same == *z && z.iter().all(|value| value.is_finite()), "{options} differs from {recipe}");
 }
 
-fn methods() -> Vec<&'static str> {
+pub fn methods() -> Vec<&'static str> {
     options().into_iter().find(|option| option.key == "method").unwrap().values.split('|').collect()
 }
 
 #[test]
 fn every_method_pasted_back_is_the_same_preconditioner_bit_for_bit() {
-    let tunings = [
-        "",
-        "precision=double factorization=full inner=ilu ilu.level=1 fixed_stress=local fixed_stress.factor=0.7",
-        "amg.smoother=fsai fsai.steps=3 amg.cycle=w flux.inner=chebyshev chebyshev.degree=3 components=separate",
-        "rpf.alpha=single rpf.omega=3 rpf.steps=3 cpr.weights=sum cpr.temperature=yes cpr.hot_spots=yes condense.largest=50",
-        "inverse.pattern=static inverse.power=2 inverse.drop=0 saddle.schur=product saddle.omega=0.1 fault.schur=fsai",
-    ];
     let mut seen = BTreeSet::new();
     for system in every_kind() {
         for method in methods() {
@@ -79,7 +80,7 @@ fn every_method_pasted_back_is_the_same_preconditioner_bit_for_bit() {
             {
                 continue;
             }
-            for options in tunings.map(|tuning| format!("method={method} {tuning}")) {
+            for options in TUNINGS.map(|tuning| format!("method={method} {tuning}")) {
                 let first = built(&system, &options).unwrap_or_else(|error| panic!("{options}: {error}"));
                 assert_pastes_back(&system, &options, &first);
             }

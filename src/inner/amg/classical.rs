@@ -11,6 +11,10 @@ use crate::sparse::{ABSENT, Buffer, Context, Matrix, Outline, Pattern, ScalarPie
 
 const THRESHOLD: f64 = 0.25;
 
+/// A point whose diagonal falls below this share in the first of two coarsenings stands for a whole island of permeable
+/// rock. It stays coarse, since no smoother would see an error that is constant on that island.
+const ISLAND: f64 = 0.1;
+
 /// How far the rows of an interpolation are cut.
 #[derive(Clone, Copy)]
 pub struct Truncation {
@@ -52,7 +56,7 @@ pub fn prolongator(
     threshold: Option<f64>,
     truncation: Truncation,
 ) -> Result<Matrix<f32>> {
-    Ok(interpolation(ctx, matrix, threshold, truncation, coarse_points)?.0)
+    Ok(interpolation(ctx, matrix, threshold, truncation, |ctx, strong| coarse_points(ctx, strong, |_| false))?.0)
 }
 
 /// Two coarsenings as one. The matrix between them only guides the second, so the coarse rows of `A P` stand in for
@@ -68,11 +72,15 @@ pub fn aggressive_prolongator(
         return Ok(first);
     }
     let coarse = Buffer::collect(ctx, (0..matrix.rows() as u32).filter(|&row| number[row as usize] != ABSENT))?;
-    let second = prolongator(ctx, &matrix.rows_times(ctx, &coarse, &first)?, threshold, Truncation::LEAN)?;
+    let between = matrix.rows_times(ctx, &coarse, &first)?;
+    let is_island = |point: usize| {
+        let row = coarse[point] as usize;
+        between.entry(point, point) < ISLAND * matrix.entry(row, row)
+    };
+    let choose = |ctx: &Context, strong: &Pattern| coarse_points(ctx, strong, is_island);
+    let (second, _) = interpolation(ctx, &between, threshold, Truncation::LEAN, choose)?;
     if second.scalar_columns() == 0 { Ok(first) } else { merged(ctx, &first, &second) }
 }
-
-type Splitting = fn(&Context, &Pattern) -> Result<(Buffer<u32>, usize)>;
 
 /// Also gives each point's number among the coarse ones.
 fn interpolation(
@@ -80,7 +88,7 @@ fn interpolation(
     matrix: &Matrix,
     threshold: Option<f64>,
     truncation: Truncation,
-    choose: Splitting,
+    choose: impl FnOnce(&Context, &Pattern) -> Result<(Buffer<u32>, usize)>,
 ) -> Result<(Matrix<f32>, Buffer<u32>)> {
     let strong = strong_dependencies(ctx, matrix, threshold.unwrap_or(THRESHOLD))?;
     let (number, columns) = choose(ctx, &strong)?;

@@ -31,8 +31,12 @@ pub fn strong_dependencies(ctx: &Context, matrix: &Matrix, threshold: f64) -> Re
 /// Each point's number among the coarse points, `ABSENT` for a fine point; and how many are coarse.
 ///
 /// The point on which most others depend becomes coarse and they become fine, which raises the claim of their other
-/// dependencies; and so on.
-pub fn coarse_points(ctx: &Context, strong: &Pattern) -> Result<(Buffer<u32>, usize)> {
+/// dependencies; and so on. A point that `is_needed` is coarse in any case.
+pub fn coarse_points(
+    ctx: &Context,
+    strong: &Pattern,
+    is_needed: impl Fn(usize) -> bool,
+) -> Result<(Buffer<u32>, usize)> {
     let n = strong.rows();
     let dependents = strong.transposed_pattern(ctx)?;
     let mut queue = BucketQueue::new(ctx, n, 2 * dependents.longest_row())?;
@@ -56,6 +60,7 @@ pub fn coarse_points(ctx: &Context, strong: &Pattern) -> Result<(Buffer<u32>, us
         }
         strong.row(point).iter().for_each(|&other| queue.adjust(other, -1));
     }
+    (0..n).filter(|&point| is_needed(point)).for_each(|point| number[point] = 0);
     let coarse = number.iter_mut().filter(|number| **number != ABSENT);
     let count = (0..).zip(coarse).map(|(next, number)| *number = next).count();
     Ok((number, count))

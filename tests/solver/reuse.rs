@@ -64,7 +64,9 @@ fn changes_too_small_to_follow_are_followed_once_they_add_up() {
 
 #[test]
 fn a_large_flow_reports_its_balanced_residual_for_the_present_values() {
-    let mut system = flood([44, 44, 21], Injector::Pressure, 1).remove(0);
+    let mut flood = TwoPhase::default();
+    (flood.cells, flood.injector) = ([44, 44, 21], Injector::Pressure);
+    let mut system = flood.simulation().unwrap().system().unwrap().clone();
     let mut solver = solver_with("stop=plain tolerance=1e-3");
     for step in 0..3 {
         let end = system.matrix.offsets[system.rhs.len() / 8 * 2 * step];

@@ -9,7 +9,7 @@ use super::schur::First;
 use super::{Derived, Schur, Setup};
 use crate::error::{Error, Result};
 use crate::inner::{Named, Renewal};
-use crate::sparse::{Context, Matrix, Pattern, Shape};
+use crate::sparse::{Context, Matrix, Pattern, Shape, sampling};
 use crate::system::{Grid, Kind, Part, Role};
 
 const CALIBRATION_CELLS: usize = 100;
@@ -163,8 +163,7 @@ fn calibration(ctx: &Context, cells: &Part, blocks: [&Matrix; 3], hosts: &Matrix
             term.iter().zip(hosts.row_values(cell)).map(|(own, hosts)| own / hosts).filter(|ratio| ratio.is_normal()),
         );
     }
-    ratios.sort_unstable_by(f64::total_cmp);
-    let mut median = [ratios.get(ratios.len() / 2).copied().unwrap_or(0.0)];
+    let mut median = [sampling::median(ratios).unwrap_or(0.0)];
     ctx.ranks().make_typical(&mut median, cells.owned())?;
     Ok(if median[0] > 0.0 { median[0] } else { 1.0 })
 }

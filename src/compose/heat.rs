@@ -3,7 +3,7 @@
 
 use crate::error::Result;
 use crate::sparse::dense::{self, with_size};
-use crate::sparse::{Buffer, Context, Matrix};
+use crate::sparse::{Buffer, Context, Matrix, sampling};
 
 /// A front is fast where `Σ_j |D⁻¹ A_ij|` of a carried unknown exceeds this. The sum is about `CFL / (1 + CFL)`.
 const FAST: f32 = 0.1;
@@ -18,7 +18,7 @@ const SAMPLES: usize = 500;
 
 #[derive(Default)]
 pub struct Heat {
-    /// Each with how fast it is and how drained, neither of which depends on units. The fresh ones come first.
+    /// Each with how drained it is and how fast, neither of which depends on units. The fresh ones come first.
     cells: Buffer<(u32, [f32; 2])>,
     /// How many were scored for the present matrix. Where few have changed, Newton's method is still at work in those.
     fresh: usize,
@@ -108,7 +108,5 @@ fn usual_storage(equations: &Matrix) -> f64 {
     let storage = |cell: usize| {
         equations.row_values(cell).iter().sum::<f64>().abs() + LEAST_STORAGE * equations.entry(cell, cell).abs()
     };
-    let mut sums: Vec<_> = (0..equations.rows()).step_by((equations.rows() / SAMPLES) | 1).map(storage).collect();
-    sums.sort_unstable_by(f64::total_cmp);
-    sums.get(sums.len() / 2).copied().unwrap_or(1.0)
+    sampling::median(sampling::spaced(equations.rows(), SAMPLES).map(storage).collect()).unwrap_or(1.0)
 }

@@ -4,7 +4,7 @@
 
 use crate::error::{Error, Result};
 use crate::inner::Named;
-use crate::sparse::{Buffer, Context, Matrix, Reduction, dense};
+use crate::sparse::{Buffer, Context, Matrix, Reduction, dense, sampling};
 use crate::system::Part;
 
 /// A dynamic row sum takes the equations whose pressure diagonal is at least this share of their couplings.
@@ -137,8 +137,7 @@ impl Impes<'_> {
                     .for_each(|(sizes, weight)| sizes.extend(Some(weight.abs()).filter(|own| own.is_normal())));
             }
         }
-        sizes.iter_mut().for_each(|sizes| sizes.sort_unstable_by(f64::total_cmp));
-        sizes.iter().map(|sizes| sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)).collect()
+        sizes.into_iter().map(|sizes| sampling::median(sizes).unwrap_or(0.0)).collect()
     }
 
     /// A unit diagonal would destroy the near symmetry that Galerkin coarsening lives on. So each pressure equation
@@ -202,7 +201,7 @@ fn dynamic(matrix: &Matrix, cell: usize, unknown: usize, weights: &mut [f64]) {
 }
 
 fn sampled_cells(cells: &Part) -> impl Iterator<Item = usize> + Clone {
-    (0..cells.owned()).step_by((cells.owned() / SAMPLES) | 1)
+    sampling::spaced(cells.owned(), SAMPLES)
 }
 
 /// How strongly each unknown couples cells in both directions: near 1 for a pressure, near 0 for one that is carried.

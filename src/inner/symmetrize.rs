@@ -2,7 +2,7 @@
 //! symmetric matrix wherever one lies underneath. Galerkin coarsening and Cholesky both depend on that.
 
 use crate::error::Result;
-use crate::sparse::{Buffer, Context, Matrix};
+use crate::sparse::{Buffer, Context, Matrix, sampling};
 
 /// Mirrored entries that differ by less than this are equal for a preconditioner's purposes.
 const MISMATCH: f64 = 1e-3;
@@ -17,7 +17,7 @@ pub fn row_weights(ctx: &Context, matrix: &Matrix) -> Result<Option<Buffer<f64>>
     let diagonal = matrix.diagonal(ctx)?;
     let couplings = Couplings { matrix, diagonal: &diagonal };
     let sign = |row: usize| if diagonal[row] < 0.0 { -1.0 } else { 1.0 };
-    let mut samples = (0..diagonal.len()).step_by((diagonal.len() / SAMPLES) | 1);
+    let mut samples = sampling::spaced(diagonal.len(), SAMPLES);
     let symmetric =
         samples.all(|row| couplings.ratios(row).all(|(column, ratio)| agree(sign(row) * ratio, sign(column))));
     if !symmetric && let Some(weights) = propagate(ctx, &couplings)? {

@@ -3,7 +3,7 @@
 use super::{Settings, rpf};
 use crate::compose::{connected, members, sampled_terms};
 use crate::error::Result;
-use crate::sparse::{Context, Matrix};
+use crate::sparse::{Context, Matrix, sampling};
 use crate::system::{Grid, Kind, Part, Role};
 
 /// A cell is undrained if its storage and its flow in one step are below this share of its fixed-stress term.
@@ -91,5 +91,5 @@ fn looks_elliptic(ctx: &Context, system: &Grid<'_>) -> Result<bool> {
         let couplings = matrix.entries(row).filter(|&(column, _)| column != row).map(|(_, value)| value / diagonal);
         couplings.clone().sum::<f64>() <= 0.0 && couplings.map(f64::abs).sum::<f64>() <= 2.0
     };
-    ctx.ranks().mostly((0..owned).step_by((owned / SAMPLES) | 1).map(is_elliptic), owned, 0.9)
+    ctx.ranks().mostly(sampling::spaced(owned, SAMPLES).map(is_elliptic), owned, 0.9)
 }

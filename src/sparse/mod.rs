@@ -16,6 +16,7 @@ mod pipeline;
 mod product;
 mod ranks;
 mod route;
+pub mod sampling;
 mod schedule;
 mod spread;
 mod stored;

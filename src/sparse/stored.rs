@@ -1,6 +1,6 @@
 //! A preconditioner's copy of a matrix, in the precision that it can afford.
 
-use super::{Context, Matrix, Update};
+use super::{Context, Matrix, Update, sampling};
 use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +23,7 @@ impl Precision {
             largest == 0.0 || SINGLE_RANGE.contains(&largest)
         };
         // An odd step does not fall in with the lines of a grid.
-        let mut rows = (0..matrix.rows()).step_by((matrix.rows() / SAMPLES) | 1);
+        let mut rows = sampling::spaced(matrix.rows(), SAMPLES);
         if self == Self::Single && rows.all(fits) { Self::Single } else { Self::Double }
     }
 

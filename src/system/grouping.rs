@@ -5,7 +5,7 @@ use super::fields::Field;
 use super::input::Rows;
 use super::{Description, Kind, Role};
 use crate::error::{Error, Result};
-use crate::sparse::{ABSENT, Buffer, Context, MAX_BLOCK};
+use crate::sparse::{ABSENT, Buffer, Context, MAX_BLOCK, sampling};
 
 const SAMPLES: usize = 64;
 
@@ -71,7 +71,7 @@ impl<'a> Strand<'a> {
 
     /// Whether `test` holds for most nodes.
     fn mostly(&self, test: impl Fn(usize) -> bool) -> bool {
-        let samples = (0..self.nodes).step_by((self.nodes / SAMPLES) | 1);
+        let samples = sampling::spaced(self.nodes, SAMPLES);
         2 * samples.clone().filter(|&node| test(node)).count() > samples.count()
     }
 }
@@ -163,7 +163,7 @@ impl<'a> Grouping<'a> {
     fn fill(&self, field: &Field, size: usize) -> f64 {
         let nodes = field.rows.len() / size;
         let (mut entries, mut blocks) = (0, 0);
-        for node in (0..nodes).step_by((nodes / SAMPLES) | 1) {
+        for node in sampling::spaced(nodes, SAMPLES) {
             let mut columns = Vec::new();
             for &row in &field.rows[node * size..][..size] {
                 self.matrix.columns(row as usize, |column| columns.extend(field.rows.binary_search(&(column as u32))));

@@ -21,10 +21,11 @@ const STEPS: usize = 3;
 #[derive(Default)]
 pub struct HotSpots {
     heat: Heat,
-    region: Option<Region>,
+    /// None while the stage rests.
+    pub region: Option<Region>,
 }
 
-struct Region {
+pub struct Region {
     /// Its own, rising, and then those of its rim.
     cells: Buffer<u32>,
     /// Those in the inner half of its layers, rising.
@@ -57,43 +58,36 @@ impl HotSpots {
         }
         Ok(())
     }
+}
 
-    pub fn is_active(&self) -> bool {
-        self.region.is_some()
-    }
-
+impl Region {
     /// Solves for the residual `r`, and leaves in it what remains.
     pub fn solve(&mut self, ctx: &Context, r: &mut [f64]) {
-        let Some(region) = &mut self.region else { return };
-        let size = region.inside.shape().height;
-        for (own, &cell) in region.residual.chunks_exact_mut(size).zip(&*region.cells) {
+        let size = self.inside.shape().height;
+        for (own, &cell) in self.residual.chunks_exact_mut(size).zip(&*self.cells) {
             own.iter_mut().zip(&r[cell as usize * size..]).for_each(|(own, whole)| *own = *whole);
         }
-        region.solution.fill(0.0);
-        (0..STEPS).for_each(|_| region.improve(ctx));
-        let on_rim = &mut region.residual[region.solution.len()..];
-        region.rim.multiply_with(ctx, -1.0, &region.solution, Update::Add, on_rim);
-        for (own, &cell) in region.residual.chunks_exact(size).zip(&*region.cells) {
+        self.solution.fill(0.0);
+        (0..STEPS).for_each(|_| self.improve(ctx));
+        let on_rim = &mut self.residual[self.solution.len()..];
+        self.rim.multiply_with(ctx, -1.0, &self.solution, Update::Add, on_rim);
+        for (own, &cell) in self.residual.chunks_exact(size).zip(&*self.cells) {
             own.iter().zip(&mut r[cell as usize * size..]).for_each(|(own, whole)| *whole = *own);
         }
     }
 
     /// Adds the last solution to `z`.
     pub fn add_back(&self, z: &mut [f64]) {
-        let Some(region) = &self.region else { return };
-        let size = region.inside.shape().height;
-        for (own, &cell) in region.solution.chunks_exact(size).zip(&*region.cells) {
+        let size = self.inside.shape().height;
+        for (own, &cell) in self.solution.chunks_exact(size).zip(&*self.cells) {
             own.iter().zip(&mut z[cell as usize * size..]).for_each(|(own, whole)| *whole += own);
         }
     }
 
-    pub fn describe(&self) -> Option<String> {
-        let region = self.region.as_ref()?;
-        Some(format!("hot spots: {} cells, {STEPS} steps of {}", region.inside.rows(), region.solver.describe()))
+    pub fn describe(&self) -> String {
+        format!("hot spots: {} cells, {STEPS} steps of {}", self.inside.rows(), self.solver.describe())
     }
-}
 
-impl Region {
     /// Of `room` cells at most, and without values.
     fn around(setup: &Setup<'_>, matrix: &Matrix, hot: &[u32], room: usize) -> Result<Self> {
         let (ctx, pattern) = (setup.ctx, matrix.pattern());

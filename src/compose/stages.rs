@@ -1,8 +1,8 @@
-//! Solvers applied in turn to the residual that those before them leave. All but the last work on one unknown of
-//! each cell, so that their residuals need only one column of each block.
+//! Solvers applied in turn to the residual that those before them leave. Those between the hot spots and the last
+//! work on one unknown of each cell, so that their residuals need only one column of each block.
 
 use super::heat::Flow;
-use super::hot_spots::HotSpots;
+use super::hot_spots::{HotSpots, Region};
 use super::restriction::Restriction;
 use super::weights::ellipticity;
 use super::{Leaf, Preconditioner, Setup, Weighting, outline};
@@ -129,7 +129,7 @@ impl Preconditioner for Stages {
     }
 
     fn apply(&mut self, ctx: &Context, r: &[f64], z: &mut [f64]) {
-        let mut hot_spots = self.hot_spots.as_mut().filter(|own| own.is_active());
+        let mut hot_spots = self.hot_spots.as_mut().and_then(|own| own.region.as_mut());
         if let Some(hot_spots) = &mut hot_spots {
             vector::copy(ctx, r, z);
             hot_spots.solve(ctx, z);
@@ -150,7 +150,7 @@ impl Preconditioner for Stages {
     fn describe(&self) -> String {
         let stages = self.restricted.iter().map(|stage| stage.solver.describe());
         let title = format!("stages, {} weights", self.restricted[0].weighting.name());
-        let first = self.hot_spots.iter().filter_map(HotSpots::describe);
+        let first = self.hot_spots.iter().flat_map(|own| &own.region).map(Region::describe);
         outline(&title, first.chain(stages).chain([self.last.describe()]))
     }
 }

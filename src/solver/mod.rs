@@ -15,6 +15,8 @@ mod solve;
 mod spectrum;
 mod split;
 #[cfg(all(test, feature = "gallery"))]
+mod testing;
+#[cfg(all(test, feature = "gallery"))]
 mod tests;
 
 use std::ops::ControlFlow;

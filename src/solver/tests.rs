@@ -1,3 +1,4 @@
+use super::testing::{alone, difference, solved};
 use crate::gallery::{Injector, TwoPhase};
 use crate::{ErrorKind, Solver};
 
@@ -6,10 +7,9 @@ fn a_newton_sequence_goes_on_after_any_refused_allocation() {
     let mut simulation =
         TwoPhase { cells: [12, 16, 3], injector: Injector::Pressure, ..TwoPhase::default() }.simulation().unwrap();
     let next = |_| {
-        let (system, mut direct) = (simulation.system().unwrap().clone(), Solver::new());
-        let mut exact = system.rhs.clone();
-        direct.set_options("method=direct").and_then(|()| direct.load(&system)).unwrap();
-        direct.solve(&system.rhs, &mut exact).and_then(|_| simulation.update(&exact)).unwrap();
+        let system = simulation.system().unwrap().clone();
+        let exact = alone(&system, "method=direct", solved);
+        simulation.update(&exact).unwrap();
         (system, exact)
     };
     let systems: Vec<_> = (0..3).map(next).collect();
@@ -25,12 +25,8 @@ fn a_newton_sequence_goes_on_after_any_refused_allocation() {
                 attempt()
             });
             assert!(report.unwrap().converged(), "allocation {number}");
-            for unknown in 0..2 {
-                let pairs = x.iter().zip(exact).skip(unknown).step_by(2);
-                let [error, size] =
-                    pairs.fold([0.0_f64; 2], |[error, size], (x, exact)| [error.hypot(x - exact), size.hypot(*exact)]);
-                assert!(error < 1e-5 * size, "allocation {number}: {error:e} of {size:e}");
-            }
+            let error = difference(system, &x, exact);
+            assert!(error < 1e-5, "allocation {number}: {error:e}");
         }
         if solver.ctx.refuse_allocation(0) > 0 {
             assert!(number > 100 && solver.recipe().unwrap().contains("hot spots"));

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use porolith::Role;
 use porolith::gallery::faults::{Filling, PressurisedCrack, SingleFault, TwoFractures};
 use porolith::gallery::*;
-use porolith::io::{LinearSystem, write_vector};
+use porolith::io::LinearSystem;
 use tempfile::NamedTempFile;
 
 use crate::elimination::Elimination;
@@ -43,13 +43,10 @@ fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
 /// Contrasts up to 1e12 from cell to cell, and the vertical flow of cells up to 100 times thinner. The file must outlive
 /// the problem's set-up.
 fn harsh_rock(random: &mut Rng, cells: [usize; 3], permeability: &mut Permeability) -> NamedTempFile {
-    let (file, contrast, thinness) =
-        (NamedTempFile::new().unwrap(), between(random, 0.0, 12.0), between(random, 0.0, 4.0));
+    let (contrast, thinness) = (between(random, 0.0, 12.0), between(random, 0.0, 4.0));
     let level: Vec<_> = (0..cells.iter().product()).map(|_| 1e3 / contrast.powf(random.f64())).collect();
     let vertical = level.iter().map(|value| value * thinness).collect();
-    write_vector(file.path(), &[level.clone(), level, vertical].concat()).unwrap();
-    (permeability.file, permeability.file_cells) = (Some(file.path().into()), cells);
-    file
+    rock_file(permeability, cells, &[level.clone(), level, vertical].concat())
 }
 
 fn poroelastic(random: &mut Rng, flows: &[Flow]) -> LinearSystem {

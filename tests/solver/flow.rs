@@ -1,7 +1,7 @@
 //! CPR, wells, closure laws and sealed reservoirs.
 
 use porolith::gallery::{Injector, Staircase, Thermal, TwoPhase};
-use porolith::io::{LinearSystem, write_vector};
+use porolith::io::LinearSystem;
 use porolith::{ErrorKind, Role, StopReason};
 
 use crate::support::*;
@@ -165,10 +165,8 @@ fn a_sealed_reservoir_converges_if_it_can_and_says_so_if_not() {
 fn aggressive_coarsening_keeps_islands_of_permeable_rock() {
     let (mut flood, mut random) = (TwoPhase::default(), fastrand::Rng::with_seed(1));
     let rock: Vec<_> = (0..1200).map(|_| if random.f64() < 0.4 { 1e3 } else { 1e-4 }).collect();
-    let file = tempfile::NamedTempFile::new().unwrap();
-    write_vector(file.path(), &rock.repeat(3)).unwrap();
     (flood.cells, flood.injector, flood.steps) = ([20, 20, 3], Injector::Pressure, 12);
-    (flood.permeability.file, flood.permeability.file_cells) = (Some(file.path().into()), flood.cells);
+    let _file = rock_file(&mut flood.permeability, flood.cells, &rock.repeat(3));
     let systems = jacobians(flood.simulation().unwrap(), 14);
     let [usual, aggressive] = ["no", "yes"].map(|choice| {
         let options = format!("pressure.amg.aggressive={choice}");

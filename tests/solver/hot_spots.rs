@@ -46,16 +46,10 @@ fn a_cpr_with_hot_spots_is_a_fixed_linear_operator() {
     let mut solver = solver_with(WITH);
     solver.load(&system).unwrap();
     assert!(solve_loaded(&mut solver, &system.rhs).0.recipe.contains("hot spots"));
-    let mut apply = |r: &[f64]| {
-        let mut z = vec![f64::NAN; r.len()];
-        solver.apply(r, &mut z).unwrap();
-        z
-    };
-    let combine = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| 3.0 * a - 0.7 * b).collect::<Vec<_>>();
     let [a, b] = [1, 2].map(|seed| random_vector(system.rhs.len(), seed));
-    let (first, second, both) = (apply(&a), apply(&b), apply(&combine(&a, &b)));
-    assert!(worst_error(&system, &both, &combine(&first, &second)) < 1e-11);
-    assert!(apply(&a) == first);
+    let first = applied(&mut solver, &a);
+    assert!(nonlinearity(&system, &mut solver, [&a, &b], [3.0, -0.7]) < 1e-11);
+    assert!(applied(&mut solver, &a) == first);
 }
 
 /// A chain of cells with equal storage, in which a front crosses `cfl` cells in a time step.

@@ -97,13 +97,7 @@ fn apply_is_linear_to_double_precision() {
     for method in ["fixed-stress", "erpf1", "erpf2", "double-saddle", "approximate-inverse inverse.pattern=static"] {
         let mut solver = solver_with(&format!("method={method} threads=2"));
         solver.load(&system).unwrap();
-        let mut apply = |r: &[f64]| {
-            let mut z = vec![0.0; r.len()];
-            solver.apply(r, &mut z).unwrap();
-            z
-        };
-        let combined = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| 0.3 * a - 1.7 * b).collect::<Vec<_>>();
-        let error = worst_error(&system, &apply(&combined(r, &s)), &combined(&apply(r), &apply(&s)));
+        let error = nonlinearity(&system, &mut solver, [r, &s], [0.3, -1.7]);
         assert!(error < 1e-11, "{method}: {error:e}");
     }
 }

@@ -1,6 +1,7 @@
-use porolith::gallery::{Cantilever, Discretization, Injector, Layered, Mandel, Simulation, TwoPhase};
-use porolith::io::{CsrMatrix, LinearSystem};
+use porolith::gallery::{Cantilever, Discretization, Injector, Layered, Mandel, Permeability, Simulation, TwoPhase};
+use porolith::io::{CsrMatrix, LinearSystem, write_vector};
 use porolith::{Report, Role, Solver};
+use tempfile::NamedTempFile;
 
 use crate::elimination::Elimination;
 
@@ -105,6 +106,26 @@ pub fn flood(cells: [usize; 3], injector: Injector, count: usize) -> Vec<LinearS
     let mut flood = TwoPhase::default();
     (flood.cells, flood.injector) = (cells, injector);
     jacobians(flood.simulation().unwrap(), count)
+}
+
+/// Gives the rock kx, ky and kz of each cell. The file must outlive the problem's set-up.
+pub fn rock_file(permeability: &mut Permeability, cells: [usize; 3], values: &[f64]) -> NamedTempFile {
+    let file = NamedTempFile::new().unwrap();
+    write_vector(file.path(), values).unwrap();
+    (permeability.file, permeability.file_cells) = (Some(file.path().into()), cells);
+    file
+}
+
+pub fn applied(solver: &mut Solver, r: &[f64]) -> Vec<f64> {
+    let mut z = vec![f64::NAN; r.len()];
+    solver.apply(r, &mut z).unwrap();
+    z
+}
+
+/// How far `apply` is from linear in the worst field, on the combination of two residuals with these factors.
+pub fn nonlinearity(system: &LinearSystem, solver: &mut Solver, [r, s]: [&[f64]; 2], [p, q]: [f64; 2]) -> f64 {
+    let combined = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| p * a + q * b).collect::<Vec<_>>();
+    worst_error(system, &applied(solver, &combined(r, s)), &combined(&applied(solver, r), &applied(solver, s)))
 }
 
 pub type Rows = Vec<Vec<(usize, f64)>>;

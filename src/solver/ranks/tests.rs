@@ -2,6 +2,7 @@ use super::testing::{Cut, Dealt, on_ranks};
 use crate::gallery::faults::{Filling, FracturedCube, TwoFractures};
 use crate::gallery::{Cantilever, Discretization, Flow, Simulation, Staircase, Thermal, TwoPhase};
 use crate::io::LinearSystem;
+use crate::solver::testing::{alone, difference, solved};
 use crate::{ErrorKind, Result, Reuse, Solver};
 
 const CUTS: [Cut<'_>; 4] = [Cut::Slabs(&[1, 1]), Cut::Slabs(&[0, 30, 1, 0, 9]), Cut::Scattered(3), Cut::ByPart];
@@ -25,31 +26,9 @@ fn two_phase() -> LinearSystem {
     jacobian(TwoPhase { cells: [5, 6, 3], ..TwoPhase::default() }.simulation(), 2)
 }
 
-fn alone(system: &LinearSystem, options: &str, work: fn(&LinearSystem, &mut Solver) -> Result<Vec<f64>>) -> Vec<f64> {
-    let mut solver = Solver::new();
-    solver.set_options(options).and_then(|()| solver.load(system)).and_then(|()| work(system, &mut solver)).unwrap()
-}
-
 fn applied(system: &LinearSystem, solver: &mut Solver) -> Result<Vec<f64>> {
     let mut z = vec![f64::NAN; system.rhs.len()];
     solver.apply(&system.rhs, &mut z).map(|()| z)
-}
-
-fn solved(system: &LinearSystem, solver: &mut Solver) -> Result<Vec<f64>> {
-    let mut x = vec![f64::NAN; system.rhs.len()];
-    let report = solver.solve(&system.rhs, &mut x)?;
-    assert!(report.converged() && report.notes.is_empty(), "{report}\n{}", report.recipe);
-    Ok(x)
-}
-
-/// The largest relative difference under any label.
-fn difference(system: &LinearSystem, found: &[f64], expected: &[f64]) -> f64 {
-    let of_label = |label: i32| {
-        let rows = || (0..found.len()).filter(|&row| system.labels[row] == label);
-        let norm = |value: &dyn Fn(usize) -> f64| rows().map(value).fold(0.0, f64::hypot);
-        norm(&|row| found[row] - expected[row]) / norm(&|row| expected[row]).max(f64::MIN_POSITIVE)
-    };
-    system.roles.iter().map(|own| of_label(own.0)).max_by(f64::total_cmp).unwrap().abs()
 }
 
 #[test]
